@@ -1,0 +1,33 @@
+#' expectail: tail risk with extreme expectiles
+#'
+#' Start with [extreme_expectile()]. A *measure* is a function, such as [extreme_quantile()]. A
+#' *method* is a small object, such as [via_splice()], that every measure accepts. A *result* is
+#' a data frame with one row per series, level and `k`: see [expectail_estimate].
+#'
+#' @section Conditions:
+#' Errors have class `expectail_error`, and one of `expectail_error_data`, `_level`, `_k`,
+#' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large)
+#' and `_internal`. Warnings have class `expectail_warning` and a specific class.
+#'
+#' @section Options:
+#' * `expectail.threads`: the number of threads. The default is all available cores, and 2 under
+#'   `R CMD check`. Results do not depend on it.
+#' * `expectail.progress`: whether long work shows its progress. The default is [interactive()].
+#' * `expectail.max_memory`: the most bytes that one call may plan to use, by default 4e9. A
+#'   larger request is refused before any work is done.
+#'
+#' @examples
+#' extreme_expectile(as_losses(EuStockMarkets), level = 0.9999)
+#' @useDynLib expectail, .registration = TRUE
+#' @importFrom rlang %||%
+"_PACKAGE"
+
+# What is fixed when the package loads.
+the <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  under_check <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
+    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  # 0 leaves the choice to the core, which uses all available cores.
+  the$threads <- if (under_check) 2L else 0L
+}

@@ -1,0 +1,116 @@
+#' Risk measures at extreme levels
+#'
+#' These estimate a measure of a loss \eqn{X} at a level \eqn{\tau} that may lie beyond the largest
+#' observation, with an interval. They assume that each series is stationary.
+#'
+#' * The **quantile** (Value at Risk) is exceeded with probability \eqn{1 - \tau}.
+#' * The **expectile** \eqn{e} solves \eqn{\tau E(X - e)_+ = (1 - \tau) E(e - X)_+}. It needs a tail
+#'   index below 1.
+#' * The **shortfall** (Expected Shortfall) is the mean of the quantiles above \eqn{\tau}. It needs
+#'   a tail index below 1.
+#' * The **Lp-quantile** solves the expectile's equation with both terms raised to the power
+#'   \eqn{p - 1}. It needs a tail index below \eqn{1/(p - 1)}.
+#'
+#' @section Dependence:
+#' When large losses come in clusters, variances grow by an inflation factor: the variance of the
+#' number of exceedances in a block of observations, over its mean (Davison, Padoan and Stupfler
+#' 2023). `"blocks"` always applies that paper's estimate. Its big blocks have length
+#' \eqn{\log^2 n}, and its small ones outlast autocorrelations of 0.1 in the series and its square.
+#' `"auto"` applies a like estimate only when it is significantly above 1, and never to data that
+#' are sorted by size.
+#'
+#' @inheritParams expectile
+#' @param level Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
+#'   lower tail, by reflection.
+#' @param k Whole numbers: how many of the largest observations the tail is fitted to. `NULL` lets
+#'   the method choose.
+#' @param method A method object, such as [via_splice()] or [via_sample()].
+#' @param interval A string: `"auto"` for the best interval that the method has, `"none"`, or one
+#'   named on the method's help page.
+#' @param conf_level A number: the confidence level of the interval.
+#' @param dependence A string: `"auto"`, `"none"` or `"blocks"`. See the section on dependence.
+#' @param blocks `NULL`, or the block lengths `c(big, small)`, which imply `dependence = "blocks"`.
+#' @param replicates A whole number up to 10 million: the replicates of an interval that is
+#'   simulated.
+#' @return An [expectail_estimate]: a data frame with one row per series, level and `k`. A row that
+#'   is undefined is `NA`, with the reason in `status`, under one warning for the call. If no row
+#'   is defined, that is an error.
+#' @examples
+#' losses <- as_losses(EuStockMarkets)
+#' extreme_expectile(losses, level = 0.9999)
+#' extreme_quantile(losses[, "DAX"], level = c(0.001, 0.999))
+#' extreme_shortfall(rivers, 0.999)
+#' extreme_lp_quantile(rivers, 0.999, p = 1.5)
+#' @export
+extreme_expectile <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
+                              conf_level = 0.95, dependence = "auto", blocks = NULL,
+                              replicates = 2000, na.rm = FALSE) {
+  estimate_measure(
+    named_measure("expectile"), x, level, k, method, interval, conf_level, dependence, blocks,
+    replicates, na.rm
+  )
+}
+
+#' @rdname extreme_expectile
+#' @export
+extreme_quantile <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
+                             conf_level = 0.95, dependence = "auto", blocks = NULL,
+                             replicates = 2000, na.rm = FALSE) {
+  estimate_measure(
+    named_measure("quantile"), x, level, k, method, interval, conf_level, dependence, blocks,
+    replicates, na.rm
+  )
+}
+
+#' @rdname extreme_expectile
+#' @export
+extreme_shortfall <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
+                              conf_level = 0.95, dependence = "auto", blocks = NULL,
+                              replicates = 2000, na.rm = FALSE) {
+  estimate_measure(
+    named_measure("shortfall"), x, level, k, method, interval, conf_level, dependence, blocks,
+    replicates, na.rm
+  )
+}
+
+#' @rdname extreme_expectile
+#' @export
+extreme_lp_quantile <- function(x, level, p, k = NULL, method = via_splice(), interval = "auto",
+                                conf_level = 0.95, dependence = "auto", blocks = NULL,
+                                replicates = 2000, na.rm = FALSE) {
+  estimate_measure(
+    named_measure("lp_quantile", check_power(p)), x, level, k, method, interval, conf_level,
+    dependence, blocks, replicates, na.rm
+  )
+}
+
+# The fewest observations that a tail is fitted to.
+least_for_tail <- 10L
+
+estimate_measure <- function(measure, x, level, k, method, interval, conf_level, dependence,
+                             blocks, replicates, na.rm) {
+  extrapolates <- check_method(method)$name != "sample"
+  series <- clean_series(x, na.rm, if (extrapolates) least_for_tail else 2L, varying = TRUE)
+  n <- min(lengths(series))
+  levels <- read_levels(level)
+  k <- check_k(k, n)
+  request <- new_request(measure, method, interval, conf_level, dependence, blocks, replicates, n)
+  check_defined(measure_rows(series, request, levels, if (extrapolates) k))
+}
+
+# The result frame for checked input, with undefined rows left as they are.
+measure_rows <- function(series, request, levels, k) {
+  check_rows(series, levels$level, k)
+  rows <- call_core(
+    rs_measure,
+    series = series, request = request, prob = levels$prob, lower = levels$lower, k = k
+  )
+  if (request$method$name == "sample") {
+    rows$k[] <- NA_integer_
+  }
+  new_estimate(
+    rows, lengths(series), request$measure$name, request$method$label, levels$level,
+    request$interval, request$conf_level,
+    source = list(series = series, request = request)
+  )
+}

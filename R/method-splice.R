@@ -1,0 +1,44 @@
+#' The default method: the data, spliced with a fitted tail
+#'
+#' `via_splice()` keeps the data up to the threshold \eqn{u}, the \eqn{(k+1)}th largest value. Above
+#' it, it puts a generalized Pareto law with index \eqn{\gamma}, scale \eqn{\sigma} and mass
+#' \eqn{\zeta = k/n}. It then computes the measure of that law exactly. An expectile
+#' \eqn{e \ge u} solves
+#' \deqn{(2\tau - 1) \frac{\zeta\sigma}{1 - \gamma}
+#'   \left(1 + \gamma \frac{e - u}{\sigma}\right)^{1 - 1/\gamma} = (1 - \tau)(e - \mu),}
+#' where \eqn{\mu} is the law's mean. It serves heavy, light and short tails alike, follows shifts
+#' and rescalings of the data, increases with the level, and uses no random numbers.
+#'
+#' The method is this package's own. It rests on measured coverage, not on a theorem, and assumes
+#' a stationary series whose tail is close to generalized Pareto above the threshold.
+#'
+#' @section The fit and its interval:
+#' The fit is the centre of the posterior under a prior that is flat in \eqn{\log\sigma} and, on
+#' \eqn{\gamma}, a Student law with 4 degrees of freedom, centre 0.15 and scale 0.3. The
+#' `"posterior"` interval also allows for the error in \eqn{\zeta} and in the data below the
+#' threshold. Where exceedances cluster, their number is divided by the inflation factor (see
+#' [extreme_expectile()]). When much of the posterior lies where the measure is infinite, so is the
+#' upper limit.
+#'
+#' With `k = NULL`, \eqn{k = \min(3 n^{0.535}, n/4)}. A threshold that is tied is taken as rounded:
+#' only values strictly above it count, and it moves halfway to the next value.
+#'
+#' @section No extrapolation:
+#' `via_sample()` gives the sample's own measure, as [expectile()] does, and ignores `k`. Its
+#' `"asymptotic"` interval comes from the normal limit of the measure's estimating equation, and
+#' needs many observations beyond the level.
+#'
+#' @return A method, for the `method` argument of [extreme_expectile()] and its siblings.
+#' @examples
+#' extreme_expectile(rivers, 0.999, method = via_splice())
+#' extreme_expectile(rivers, 0.9, method = via_sample())
+#' @export
+via_splice <- function() {
+  new_method("splice")
+}
+
+#' @rdname via_splice
+#' @export
+via_sample <- function() {
+  new_method("sample")
+}

@@ -1,0 +1,178 @@
+#' Results and their methods
+#'
+#' Every measure returns a data frame of class `expectail_estimate`. It can be subset, bound with
+#' [rbind()] and stored with [saveRDS()]. It keeps a reference to its data, for plots.
+#'
+#' @section Columns:
+#' * `series`, `measure`, `method`, `level`, `k`: what was estimated.
+#' * `estimate`, `lower`, `upper`: the estimate and its interval.
+#' * `gamma`: the tail index behind the estimate.
+#' * `status`: `"ok"`, or the reason for an `NA` estimate or interval.
+#' * `n`: the number of observations.
+#' * `interval`, `conf_level`: the kind of interval and its level.
+#' * `inflation`: the factor by which serial dependence multiplied the variance.
+#' * `caution`: reasons to doubt a defined estimate, which printing explains, or `""`.
+#'
+#' @param x,object A result.
+#' @param parm Rows to keep, by position or by the names that `coef()` gives.
+#' @param level The confidence level. It must be the one that the result was computed with.
+#' @param digits,rows Whole numbers: significant digits, and the most rows to print.
+#' @param ... For `rbind()`, results. Otherwise unused.
+#' @return `coef()` gives the named estimates, `confint()` a matrix of limits, and `nobs()` the
+#'   number of observations in each series. `summary()` gives a data frame with one row per series,
+#'   method and level, which condenses a path over `k`.
+#' @seealso [plot.expectail_estimate()]
+#' @examples
+#' risk <- extreme_expectile(as_losses(EuStockMarkets), 0.999)
+#' coef(risk)
+#' confint(risk)
+#' summary(extreme_expectile(rivers, 0.999, k = 20:60))
+#' @name expectail_estimate
+NULL
+
+# The layout of stored objects. A change to it needs a migration from every earlier version.
+format_version <- 1L
+
+core_columns <- c(
+  "series", "measure", "method", "level", "k", "estimate", "lower", "upper", "gamma", "status"
+)
+detail_columns <- c("n", "interval", "conf_level", "inflation", "caution")
+
+#' Build a result from the core's rows, which run over series, then level, then k
+#' @param sizes The named lengths of the series.
+#' @param source What is needed to compute more rows: `list(series, request)`, or `NULL`.
+#' @noRd
+new_estimate <- function(rows, sizes, measure, method, level, interval, conf_level, source = NULL) {
+  count <- length(rows$estimate)
+  each <- count %/% length(sizes)
+  result <- list(
+    series = rep.int(names(sizes), rep.int(each, length(sizes))),
+    measure = rep.int(measure, count),
+    method = rep.int(method, count),
+    level = rep_len(rep.int(level, rep.int(each %/% length(level), length(level))), count),
+    k = rows$k,
+    estimate = rows$estimate,
+    lower = rows$lower,
+    upper = rows$upper,
+    gamma = rows$gamma,
+    status = core_texts()$status[rows$status],
+    n = rep.int(unname(sizes), rep.int(each, length(sizes))),
+    interval = rep.int(interval, count),
+    conf_level = rep.int(if (interval == "none") NA_real_ else conf_level, count),
+    inflation = rows$inflation,
+    caution = caution_text(rows$caution)
+  )
+  attributes(result) <- list(
+    names = names(result), row.names = c(NA_integer_, -count),
+    class = c("expectail_estimate", "data.frame"), format_version = format_version,
+    sources = if (!is.null(source)) list(source)
+  )
+  result
+}
+
+caution_text <- function(bits) {
+  if (max(bits) == 0L) {
+    return(character(length(bits)))
+  }
+  texts <- core_texts()$caution
+  distinct <- unique(bits)
+  masks <- bitwShiftL(1L, seq_along(texts) - 1L)
+  joined <- vapply(distinct, function(it) paste(texts[bitwAnd(it, masks) > 0], collapse = "; "), "")
+  joined[match(bits, distinct)]
+}
+
+# An error if no row has an estimate, and one warning if some lack an estimate or an interval.
+check_defined <- function(result, estimate = .subset2(result, "estimate"),
+                          status = .subset2(result, "status")) {
+  failed <- status != "ok"
+  if (!any(failed)) {
+    return(result)
+  }
+  reasons <- unique(status[failed])
+  if (all(is.na(estimate))) {
+    refuse(
+      "undefined", sprintf("There is no estimate: %s.", enumerate(reasons)),
+      status_remedy(reasons[1])
+    )
+  }
+  alert(
+    "undefined",
+    sprintf(
+      "%s of %s rows are incomplete: %s.",
+      with_commas(sum(failed)), with_commas(length(failed)), enumerate(reasons)
+    ),
+    "The `status` column gives each row's reason."
+  )
+  result
+}
+
+status_remedy <- function(status) {
+  remedies <- c(
+    "threshold is not positive" = "Use a smaller `k`, or via_splice() or the \"ml\" index.",
+    "distinct values|too small" = "Use a larger `k`, or more observations in `x`.",
+    "1 or more" = "Quantiles exist for any tail: see extreme_quantile().",
+    "1/\\(p - 1\\)" = "Use a smaller `p`.",
+    "index is not" = "via_splice() serves every kind of tail."
+  )
+  matched <- vapply(names(remedies), grepl, TRUE, x = status)
+  unname(c(remedies[matched], "Try another `k` or `method`.")[1])
+}
+
+is_whole_result <- function(x) {
+  all(c(core_columns, detail_columns) %in% names(x))
+}
+
+plain_frame <- function(x) {
+  attr(x, "sources") <- NULL
+  attr(x, "format_version") <- NULL
+  class(x) <- "data.frame"
+  x
+}
+
+#' @export
+as.data.frame.expectail_estimate <- function(x, ...) {
+  as.data.frame(plain_frame(x), ...)
+}
+
+# A subset that loses columns is a plain data frame.
+#' @export
+`[.expectail_estimate` <- function(x, ...) {
+  subset <- NextMethod()
+  if (!is.data.frame(subset)) {
+    return(subset)
+  }
+  if (is_whole_result(subset)) restore_estimate(subset, attr(x, "sources")) else plain_frame(subset)
+}
+
+restore_estimate <- function(frame, sources) {
+  structure(
+    frame,
+    class = c("expectail_estimate", "data.frame"), format_version = format_version, sources = sources
+  )
+}
+
+#' @rdname expectail_estimate
+#' @export
+rbind.expectail_estimate <- function(...) {
+  parts <- Filter(is.data.frame, list(...))
+  columns <- unique(unlist(lapply(parts, names)))
+  filled <- lapply(parts, function(part) {
+    part <- plain_frame(part)
+    part[setdiff(columns, names(part))] <- rep(list(rep(NA, nrow(part))), length(columns) - ncol(part))
+    part[columns]
+  })
+  sources <- unique(do.call(c, lapply(unname(parts), attr, "sources")))
+  restore_estimate(do.call(rbind, c(unname(filled), make.row.names = FALSE)), sources)
+}
+
+# The data and request behind one row, or NULL if they are unknown or ambiguous.
+source_of <- function(x, row) {
+  matches <- Filter(function(source) {
+    x$series[row] %in% names(source$series) && source$request$method$label == x$method[row] &&
+      source$request$measure$name == x$measure[row] && source$request$interval == x$interval[row]
+  }, attr(x, "sources"))
+  found <- unique(lapply(matches, function(source) {
+    list(series = source$series[x$series[row]], request = source$request)
+  }))
+  if (length(found) == 1) found[[1]]
+}

@@ -1,0 +1,89 @@
+#' @rdname expectail_estimate
+#' @export
+coef.expectail_estimate <- function(object, ...) {
+  check_dots_empty(...)
+  structure(object$estimate, names = row_labels(object))
+}
+
+#' @rdname expectail_estimate
+#' @export
+confint.expectail_estimate <- function(object, parm, level = NULL, ...) {
+  check_dots_empty(...)
+  computed <- unique(object$conf_level[!is.na(object$conf_level)])
+  if (length(computed) != 1) {
+    refuse(
+      "argument", "`object` has no intervals, or has them at several confidence levels.",
+      "Compute it with an `interval` and one `conf_level`."
+    )
+  }
+  if (!is.null(level) && abs(check_conf_level(level, "level") - computed) > 1e-12) {
+    refuse(
+      "argument", sprintf("`level` is %s, but the intervals were computed at %s.", level, computed),
+      sprintf("Repeat the call that made `object` with `conf_level = %s`.", level)
+    )
+  }
+  limits <- cbind(object$lower, object$upper)
+  percent <- format(50 * c(1 - computed, 1 + computed), trim = TRUE, digits = 5)
+  dimnames(limits) <- list(row_labels(object), paste(percent, "%"))
+  if (missing(parm)) {
+    return(limits)
+  }
+  if (!all(parm %in% if (is.character(parm)) rownames(limits) else seq_len(nrow(limits)))) {
+    refuse_argument("parm", "row numbers, or names that coef() gives", parm)
+  }
+  limits[parm, , drop = FALSE]
+}
+
+#' @rdname expectail_estimate
+#' @importFrom stats nobs
+#' @export
+nobs.expectail_estimate <- function(object, ...) {
+  check_dots_empty(...)
+  first <- !duplicated(object$series)
+  if (length(unique(object$n)) == 1) object$n[1] else structure(object$n[first], names = object$series[first])
+}
+
+#' @rdname expectail_estimate
+#' @export
+summary.expectail_estimate <- function(object, ...) {
+  check_dots_empty(...)
+  keys <- c("series", "measure", "method", "level")
+  frame <- plain_frame(object)
+  condensed <- lapply(row_groups(frame, keys), function(rows) {
+    defined <- rows[!is.na(frame$estimate[rows])]
+    middle <- function(column) stats::median(frame[[column]][defined], na.rm = TRUE)
+    spread <- if (length(defined) > 0) range(frame$estimate[defined]) else c(NA_real_, NA_real_)
+    cbind(frame[rows[1], c(keys, "n")], data.frame(
+      k_min = min(frame$k[rows]), k_max = max(frame$k[rows]), estimate = middle("estimate"),
+      lowest = spread[1], highest = spread[2], lower = middle("lower"), upper = middle("upper"),
+      gamma = middle("gamma"), undefined = length(rows) - length(defined)
+    ))
+  })
+  table <- do.call(rbind, c(condensed, make.row.names = FALSE)) %||% frame[keys]
+  structure(table, class = c("expectail_summary", "data.frame"), notes = result_notes(object))
+}
+
+# The row numbers of each distinct combination of `keys`, in order of appearance.
+row_groups <- function(frame, keys) {
+  codes <- lapply(keys, function(key) match(frame[[key]], unique(frame[[key]])))
+  combined <- do.call(paste, codes)
+  unname(split(seq_len(nrow(frame)), factor(combined, unique(combined))))
+}
+
+varies <- function(values) {
+  length(unique(values)) > 1
+}
+
+# Names that tell the rows apart by whatever varies between them.
+row_labels <- function(x) {
+  several_k <- length(row_groups(x, c("series", "measure", "method", "level"))) < nrow(x)
+  parts <- list(
+    if (varies(x$series)) x$series,
+    if (varies(x$measure)) x$measure,
+    if (varies(x$method)) x$method,
+    if (varies(x$level)) format_level(x$level),
+    if (several_k) paste0("k=", x$k)
+  )
+  parts <- Filter(Negate(is.null), parts)
+  if (length(parts) == 0) x$series else do.call(paste, parts)
+}

@@ -1,0 +1,153 @@
+#' @rdname expectail_estimate
+#' @export
+print.expectail_estimate <- function(x, digits = 4, rows = 20, ...) {
+  if (!is_whole_result(x) || nrow(x) == 0) {
+    print(plain_frame(x), ...)
+    return(invisible(x))
+  }
+  say(result_title(x))
+  cat("\n")
+  print_table(shown_columns(x), digits, rows)
+  cat("\n")
+  say_notes(result_notes(x))
+  invisible(x)
+}
+
+#' @export
+print.expectail_summary <- function(x, digits = 4, rows = 40, ...) {
+  say("Medians over k, with the lowest and highest estimate")
+  cat("\n")
+  table <- structure(x, class = "data.frame")
+  print_table(table[!vapply(table, function(column) all(is.na(column)), TRUE)], digits, rows)
+  cat("\n")
+  say_notes(attr(x, "notes"))
+  invisible(x)
+}
+
+say <- function(text, exdent = 0) {
+  writeLines(strwrap(text, width = min(getOption("width"), 100), exdent = exdent))
+}
+
+say_notes <- function(notes) {
+  say(notes, exdent = 2)
+}
+
+print_table <- function(table, digits, rows) {
+  hidden <- nrow(table) - rows
+  table <- utils::head(table, rows)
+  if (is.numeric(table$level)) {
+    table$level <- format_level(table$level)
+  }
+  if (is.numeric(table$gamma)) {
+    table$gamma <- round(table$gamma, 3)
+  }
+  print(table, digits = digits, row.names = FALSE)
+  if (hidden > 0) {
+    cat(sprintf("... and %s more rows: see summary() and plot().\n", with_commas(hidden)))
+  }
+}
+
+# Levels with enough digits to show three of their distance from 1.
+format_level <- function(level) {
+  distinct <- unique(level)
+  text <- vapply(distinct, function(it) {
+    if (is.na(it) || it < 0.5 || it >= 1) {
+      format(it, digits = 4)
+    } else if (1 - it < 1e-8) {
+      paste("1 -", format(1 - it, digits = 2))
+    } else {
+      format(it, digits = 3 - floor(log10(1 - it)))
+    }
+  }, "")
+  text[match(level, distinct)]
+}
+
+measure_title <- function(measure) {
+  if (varies(measure)) {
+    return("Estimates")
+  }
+  words <- gsub("_", " ", measure[1], fixed = TRUE)
+  paste0(toupper(substr(words, 1, 1)), substring(words, 2))
+}
+
+result_title <- function(x) {
+  with_interval <- x$interval != "none"
+  kinds <- unique(paste0(100 * x$conf_level, "% ", x$interval)[with_interval])
+  paste0(
+    measure_title(x$measure),
+    if (!varies(x$method)) paste(" by", x$method[1]),
+    if (length(kinds) > 0) {
+      sprintf(", with %s interval%s", enumerate(kinds), if (nrow(x) > 1) "s" else "")
+    }
+  )
+}
+
+# Leaves out what the title or the notes say, and columns with nothing in them.
+shown_columns <- function(x) {
+  empty <- vapply(x, function(column) all(is.na(column)), TRUE)
+  hidden <- c(
+    detail_columns, setdiff(names(x)[empty], "estimate"),
+    Filter(function(column) !varies(x[[column]]), c("measure", "method")),
+    if (all(x$series == "x")) "series",
+    if (all(x$status == "ok")) "status",
+    if (identical(x$gamma, x$estimate)) "gamma"
+  )
+  plain_frame(x)[setdiff(names(x), hidden)]
+}
+
+span <- function(values, formatter = with_commas) {
+  paste(unique(formatter(range(values))), collapse = " to ")
+}
+
+caution_advice <- c(
+  "may be infinite" = "the tail may be so heavy that this measure is infinite.",
+  "level beyond the data's reach" =
+    "the level is further out than the data can support, so the result rests mostly on the model.",
+  "capped data" = paste(
+    "the largest value is repeated, as under a policy limit.",
+    "The estimate describes the capped data, not the losses behind them."
+  ),
+  "sorted data" = "the data are sorted by size, so they were taken as independent.",
+  "few exceedances" = "very few independent observations lie in the tail.",
+  "outlier" = "the largest value dwarfs all others. Check that it is not an error."
+)
+
+# What the estimates rest on, and any reason to doubt them.
+result_notes <- function(x) {
+  if (nrow(x) == 0) {
+    return(character())
+  }
+  where <- function(rows) {
+    if (all(rows)) {
+      return("")
+    }
+    whole_series <- !any(x$series[!rows] %in% x$series[rows])
+    if (whole_series) {
+      sprintf(" (%s)", enumerate(unique(x$series[rows])))
+    } else if (!any(x$level[!rows] %in% x$level[rows])) {
+      sprintf(" (at %s)", enumerate(format_level(unique(x$level[rows])), most = 4L))
+    } else {
+      sprintf(" (%s of %s rows)", with_commas(sum(rows)), with_commas(length(rows)))
+    }
+  }
+  k <- x$k[!is.na(x$k)]
+  largest <- if (length(k) > 0) {
+    sprintf("the %s %s of ", span(k), if (any(x$level < 0.5, na.rm = TRUE)) "most extreme" else "largest")
+  }
+  clustered <- !is.na(x$inflation) & x$inflation > 1 & x$interval != "none"
+  cautions <- unique(unlist(strsplit(unique(x$caution[!is.na(x$caution)]), "; ", fixed = TRUE)))
+  c(
+    paste0("Rests on ", largest, span(x$n), " observations."),
+    if (any(clustered)) {
+      sprintf(
+        "Exceedances cluster in time%s, so intervals are widened for dependence: variance times %s.",
+        where(clustered), span(x$inflation[clustered], function(it) sprintf("%.1f", it))
+      )
+    },
+    vapply(cautions, function(caution) {
+      advice <- if (caution %in% names(caution_advice)) caution_advice[[caution]] else caution
+      sprintf("Caution%s: %s", where(grepl(caution, x$caution, fixed = TRUE)), advice)
+    }, "", USE.NAMES = FALSE),
+    if (any(x$status != "ok")) sprintf("Incomplete%s: see `status`.", where(x$status != "ok"))
+  )
+}

@@ -1,0 +1,68 @@
+#' Sample expectiles and Lp-quantiles
+#'
+#' The Lp-quantile of level \eqn{\tau} is the \eqn{q} that solves
+#' \deqn{\tau \sum_i w_i (x_i - q)_+^{p-1} = (1 - \tau) \sum_i w_i (q - x_i)_+^{p-1}.}
+#' With \eqn{p = 2} it is the expectile (Newey and Powell 1987), which is found exactly, in linear
+#' time for one level. With \eqn{p = 1} it is the quantile of `type = 1` in [stats::quantile()].
+#' Other powers (Chen 1996) are solved to near machine precision.
+#'
+#' These never exceed the largest observation. For levels near or beyond it, use
+#' [extreme_expectile()].
+#'
+#' @param x Losses: a numeric vector, `ts`, `zoo`, `xts` or matrix, or a data frame whose date
+#'   column is the time and whose numeric columns are series.
+#' @param level Numeric vector of levels, strictly between 0 and 1.
+#' @param weights `NULL`, or a non-negative numeric weight for each observation.
+#' @param p A number, at least 1: the power of the loss function.
+#' @param na.rm Logical. Should missing values be dropped, from each series on its own?
+#' @return A numeric vector with one value per level; for several series, a matrix with one
+#'   column each.
+#' @examples
+#' expectile(rivers, c(0.5, 0.9, 0.99))
+#' lp_quantile(rivers, 0.9, p = 1.5)
+#' @export
+expectile <- function(x, level, weights = NULL, na.rm = FALSE) {
+  level <- check_level(level)
+  series <- clean_series(x, na.rm)
+  if (is.null(weights)) {
+    return(by_series(series, function(values) call_core(rs_expectile, x = values, level = level)))
+  }
+  whole <- read_series(x)
+  weights <- check_weights(weights, length(whole$values[[1]]))
+  if (!is.null(whole$order)) {
+    weights <- weights[whole$order]
+  }
+  by_series(whole$values, function(values) {
+    kept <- !is.na(values) & weights > 0
+    if (!any(kept)) {
+      refuse("argument", "`weights` are zero for every observation.", "Make at least one positive.")
+    }
+    scaled <- weights[kept] / max(weights[kept])
+    call_core(rs_expectile, x = values[kept], weights = scaled, level = level)
+  })
+}
+
+#' @rdname expectile
+#' @export
+lp_quantile <- function(x, level, p, na.rm = FALSE) {
+  level <- check_level(level)
+  p <- check_power(p)
+  by_series(clean_series(x, na.rm), function(values) {
+    call_core(rs_lp_quantile, x = values, level = level, p = p)
+  })
+}
+
+by_series <- function(series, compute) {
+  if (length(series) == 1) compute(series[[1]]) else do.call(cbind, lapply(series, compute))
+}
+
+check_weights <- function(weights, n) {
+  if (!is.numeric(weights) || length(weights) != n) {
+    refuse_argument("weights", sprintf("%d numbers, one for each observation", n), weights)
+  }
+  bad <- !is.finite(weights) | weights < 0
+  if (any(bad)) {
+    refuse_argument("weights", "finite and not negative", as.vector(weights[bad][1]))
+  }
+  as.double(weights)
+}

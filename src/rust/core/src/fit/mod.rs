@@ -1,0 +1,69 @@
+//! Fits to the tail of an ordered sample.
+
+pub mod index;
+pub mod logs;
+pub mod ml;
+pub mod posterior;
+mod profile;
+
+use crate::dependence::{Clustering, Dependence};
+use crate::outcome::{Caution, Fallible};
+use crate::sample::Sample;
+use logs::LogMoments;
+use std::collections::BTreeMap;
+
+/// A generalized Pareto law for the excesses over a threshold.
+#[derive(Clone, Copy, Debug)]
+pub struct GpFit {
+    pub gamma: f64,
+    pub scale: f64,
+}
+
+/// A sample with everything that has been fitted to it, so that methods share the work.
+pub struct Tail<'a> {
+    pub sample: Sample<'a>,
+    logs: LogMoments,
+    ml_fits: BTreeMap<usize, Fallible<GpFit>>,
+    clustering: Option<Clustering>,
+}
+
+impl<'a> Tail<'a> {
+    /// `data` must be finite, not empty, and in time order.
+    pub fn new(data: &'a [f64]) -> Self {
+        Tail {
+            sample: Sample::new(data),
+            logs: LogMoments::default(),
+            ml_fits: BTreeMap::new(),
+            clustering: None,
+        }
+    }
+
+    pub fn n(&self) -> usize {
+        self.sample.n()
+    }
+
+    /// The share k/n of the sample that lies above the threshold.
+    pub fn share(&self, k: usize) -> f64 {
+        k as f64 / self.n() as f64
+    }
+
+    /// The factor 1 + 2 Σ R_t(1, 1) by which the clustering of the `k` largest inflates variances.
+    pub fn inflation(&mut self, k: usize, dependence: Dependence) -> f64 {
+        if dependence == Dependence::None {
+            return 1.0;
+        }
+        if self.clustering.as_ref().is_none_or(|known| known.dependence() != dependence) {
+            self.clustering = Some(Clustering::new(self.sample.data(), dependence));
+        }
+        self.clustering.as_mut().map_or(1.0, |clustering| clustering.inflation(&mut self.sample, k))
+    }
+
+    /// The cautions that the `k` largest values themselves give rise to.
+    pub fn cautions(&mut self, k: usize) -> u16 {
+        let sorted = self.clustering.as_ref().is_some_and(Clustering::data_are_sorted);
+        let top = self.sample.largest(k + 1);
+        let capped = k >= 5 && top[0] == top[(k / 20).max(2)];
+        let outlier = k >= 5 && top[1] > top[k] && top[0] - top[k] > 100.0 * (top[1] - top[k]);
+        Caution::Sorted.when(sorted) | Caution::Capped.when(capped) | Caution::Outlier.when(outlier)
+    }
+}

@@ -1,0 +1,7 @@
+//! General numerical tools, with no statistics in them.
+
+pub mod quadrature;
+pub mod roots;
+pub mod special;
+pub mod summary;
+pub mod vector;

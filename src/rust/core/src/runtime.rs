@@ -1,0 +1,191 @@
+//! Threads, interrupts and progress.
+//!
+//! A caller wraps its work in [`with_host`]. Inside, [`map`] spreads tasks over a pool that
+//! lives for that call only, because a global pool deadlocks in a forked process. Long loops call
+//! [`checkpoint`], which unwinds with [`Interrupted`] once the user has asked to stop.
+
+use rayon::prelude::*;
+use std::cell::RefCell;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Elementary operations below which starting a pool costs more than it saves.
+const PARALLEL_WORK: usize = 1_000_000;
+
+/// The payload with which an interrupted computation unwinds.
+pub struct Interrupted;
+
+/// What the embedding program provides. Its hooks run on the calling thread only.
+#[derive(Clone, Copy)]
+pub struct Host {
+    /// The number of threads, or 0 for all available cores.
+    pub threads: usize,
+    /// Whether the user has asked to stop.
+    pub interrupted: fn() -> bool,
+    /// Shows the share of the work done and the time spent on it.
+    pub progress: fn(f64, Duration),
+}
+
+enum Role {
+    Unhosted,
+    Caller { host: Host, polled: Instant, mapping: bool },
+    Worker { stop: Arc<AtomicBool> },
+}
+
+thread_local! {
+    static ROLE: RefCell<Role> = const { RefCell::new(Role::Unhosted) };
+}
+
+/// Runs `work` with the threads and hooks of `host`.
+pub fn with_host<T>(host: Host, work: impl FnOnce() -> T) -> T {
+    struct Restore(Option<Role>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            ROLE.set(self.0.take().unwrap_or(Role::Unhosted));
+        }
+    }
+    let _restore = Restore(Some(ROLE.replace(Role::Caller { host, polled: Instant::now(), mapping: false })));
+    work()
+}
+
+/// The host, if this is the calling thread and a poll is due.
+fn host_to_poll() -> Option<Host> {
+    ROLE.with_borrow_mut(|role| match role {
+        Role::Caller { host, polled, .. } if polled.elapsed() >= POLL_INTERVAL => {
+            *polled = Instant::now();
+            Some(*host)
+        }
+        _ => None,
+    })
+}
+
+/// Unwinds with [`Interrupted`] if the user has asked to stop. Costs about 30 ns.
+pub fn checkpoint() {
+    let stopped = ROLE.with_borrow(|role| matches!(role, Role::Worker { stop } if stop.load(Relaxed)));
+    if stopped || host_to_poll().is_some_and(|host| (host.interrupted)()) {
+        resume_unwind(Box::new(Interrupted));
+    }
+}
+
+/// Marks the calling thread as inside, or outside, a map. Returns its host if that is a change.
+fn set_mapping(now: bool) -> Option<Host> {
+    ROLE.with_borrow_mut(|role| match role {
+        Role::Caller { host, mapping, .. } if *mapping != now => {
+            *mapping = now;
+            Some(*host)
+        }
+        _ => None,
+    })
+}
+
+/// The results of `task` for `0..count`, in order, whatever the number of threads.
+///
+/// `cost` is a rough count of the elementary operations in one task. Only the outermost map of
+/// more than one task uses threads and reports progress.
+pub fn map<T: Send>(count: usize, cost: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let checked = |index| {
+        checkpoint();
+        task(index)
+    };
+    let large = count > 1 && count.saturating_mul(cost) >= PARALLEL_WORK;
+    let Some(host) = large.then(|| set_mapping(true)).flatten() else {
+        return (0..count).map(checked).collect();
+    };
+    let results = map_on_pool(host, count, &checked).unwrap_or_else(|| map_here(host, count, &checked));
+    set_mapping(false);
+    results
+}
+
+fn map_here<T>(host: Host, count: usize, task: &impl Fn(usize) -> T) -> Vec<T> {
+    let started = Instant::now();
+    let report = |index: usize| {
+        (host.progress)(index as f64 / count as f64, started.elapsed());
+        task(index)
+    };
+    (0..count).map(report).collect()
+}
+
+/// `None` if one thread is wanted, or if the system grants no more.
+fn map_on_pool<T: Send>(host: Host, count: usize, task: &(impl Fn(usize) -> T + Sync)) -> Option<Vec<T>> {
+    let threads = match host.threads {
+        0 => std::thread::available_parallelism().map_or(1, usize::from),
+        wanted => wanted,
+    };
+    if threads == 1 {
+        return None;
+    }
+    let stop = Arc::new(AtomicBool::new(false));
+    let shared = Arc::clone(&stop);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.min(count))
+        .start_handler(move |_| ROLE.set(Role::Worker { stop: Arc::clone(&shared) }))
+        .build()
+        .ok()?;
+    let (started, done) = (Instant::now(), AtomicUsize::new(0));
+    let counted = |index| {
+        let result = task(index);
+        done.fetch_add(1, Relaxed);
+        result
+    };
+    let results = pool.in_place_scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        let tasks = (0..count).into_par_iter().with_max_len(count.div_ceil(64 * threads));
+        scope.spawn(move |_| drop(sender.send(tasks.map(counted).collect::<Vec<T>>())));
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Err(mpsc::RecvTimeoutError::Timeout) if (host.interrupted)() => stop.store(true, Relaxed),
+                Err(mpsc::RecvTimeoutError::Timeout) => {
+                    (host.progress)(done.load(Relaxed) as f64 / count as f64, started.elapsed());
+                }
+                finished => break finished.ok(),
+            }
+        }
+    });
+    if stop.load(Relaxed) {
+        resume_unwind(Box::new(Interrupted));
+    }
+    results
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::panic::catch_unwind;
+
+    fn host(threads: usize, interrupted: fn() -> bool) -> Host {
+        Host { threads, interrupted, progress: |_, _| {} }
+    }
+
+    #[test]
+    fn results_keep_their_order_on_any_number_of_threads() {
+        for threads in [1, 2, 5] {
+            let squares = with_host(host(threads, || false), || {
+                map(100, PARALLEL_WORK, |i| map(3, PARALLEL_WORK, |j| i * j)[2])
+            });
+            assert_eq!(squares, (0..100).map(|i| 2 * i).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn an_interrupt_stops_endless_tasks() {
+        for threads in [1, 2] {
+            let endless = |_| loop {
+                checkpoint();
+            };
+            let outcome =
+                catch_unwind(|| with_host(host(threads, || true), || map::<()>(4, PARALLEL_WORK, endless)));
+            assert!(outcome.unwrap_err().is::<Interrupted>());
+        }
+    }
+
+    #[test]
+    fn a_panic_in_a_worker_reaches_the_caller() {
+        let outcome =
+            catch_unwind(|| with_host(host(2, || false), || map(8, PARALLEL_WORK, |i| assert!(i != 5))));
+        assert!(!outcome.unwrap_err().is::<Interrupted>());
+    }
+}

@@ -1,0 +1,19 @@
+//! The boundary between R and the core: conversion, errors, threads and interrupts.
+//!
+//! Every entry point takes one named list, which R has already checked, and runs inside
+//! [`boundary::guard`]. No statistics live here.
+
+use extendr_api::prelude::*;
+
+mod boundary;
+mod convert;
+mod measures;
+mod requests;
+mod samples;
+
+extendr_module! {
+    mod expectail;
+    use boundary;
+    use measures;
+    use samples;
+}

@@ -1,0 +1,41 @@
+//! Entry points for the measures of a sample itself.
+
+use crate::boundary::guard;
+use crate::convert::{Args, Record, doubles};
+use expectail_core::numerics::vector::{range, sum_of_sizes};
+use expectail_core::sample::{expectile::expectiles, lp::lp_quantiles};
+use extendr_api::prelude::*;
+
+// What R needs to check `x` without copying it.
+#[extendr]
+fn rs_inspect(args: List) -> Robj {
+    guard(args, |args| {
+        let x = args.numbers("x")?;
+        let constant = x.first() == x.last() && matches!(range(x), (low, high) if low == high);
+        Ok(Record::new().with("size", sum_of_sizes(x)).with("constant", constant).finish())
+    })
+}
+
+#[extendr]
+fn rs_expectile(args: List) -> Robj {
+    guard(args, |args| {
+        Ok(doubles(
+            expectiles(args.numbers("x")?, args.optional("weights", Args::numbers)?, args.numbers("level")?)
+                .into_iter(),
+        ))
+    })
+}
+
+#[extendr]
+fn rs_lp_quantile(args: List) -> Robj {
+    guard(args, |args| {
+        Ok(doubles(lp_quantiles(args.numbers("x")?, args.numbers("level")?, args.number("p")?).into_iter()))
+    })
+}
+
+extendr_module! {
+    mod samples;
+    fn rs_inspect;
+    fn rs_expectile;
+    fn rs_lp_quantile;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(expectail)
+
+test_check("expectail")

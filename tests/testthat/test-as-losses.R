@@ -1,0 +1,30 @@
+test_that("losses keep the form, times and names of the prices", {
+  expect_equal(as_losses(EuStockMarkets), -diff(log(EuStockMarkets)))
+  expect_equal(as_losses(c(a = 1, b = 2, c = 1)), c(b = -log(2), c = log(2)))
+  days <- as.Date("2024-01-01") + 0:2
+  expect_equal(
+    as_losses(data.frame(day = rev(days), close = c(1, 2, 1))),
+    data.frame(day = days[-1], close = c(-log(2), log(2)))
+  )
+  skip_if_not_installed("xts")
+  expect_equal(as_losses(zoo::zoo(c(1, 2, 1), days)), zoo::zoo(c(-log(2), log(2)), days[-1]))
+  expect_equal(as_losses(xts::xts(cbind(p = c(1, 2, 1)), days)), xts::xts(cbind(p = c(-log(2), log(2))), days[-1]))
+})
+
+test_that("weeks run from Monday, on last or mean prices", {
+  prices <- data.frame(date = as.Date("2024-01-25") + 0:13, close = 1:14)
+  weekly <- as_losses(prices, by = "week")
+  expect_equal(weekly$date, as.Date(c("2024-02-04", "2024-02-07")))
+  expect_equal(weekly$close, -log(c(11 / 4, 14 / 11)))
+  expect_equal(as_losses(prices, by = "week", average = TRUE)$close, -log(c(8 / 2.5, 13 / 8)))
+  expect_equal(as_losses(prices, by = "month")$close, -log(2))
+})
+
+test_that("bad prices are refused with their cause", {
+  expect_refusal(as_losses(c(3, 0, 2)), "data", "not positive: 0 at position 2")
+  expect_refusal(as_losses(dax), "data", "look like returns")
+  expect_refusal(as_losses(c(1, NA, 2)), "data", "missing")
+  expect_equal(as_losses(c(1, NA, 2), na.rm = TRUE), -log(2))
+  expect_refusal(as_losses(1:9, by = "week"), "data", "needs dates")
+  expect_refusal(as_losses(1), "data", "too few")
+})

@@ -1,0 +1,26 @@
+test_that("a panic in the core becomes a classed error, with its text intact", {
+  expect_refusal(call_core(rs_expectile, x = numeric(), level = 0.5), "internal", "out of bounds")
+  expect_refusal(call_core(rs_tail_index, estimator = "95% data {x}"), "internal", "95% data \\{x\\}")
+})
+
+test_that("results are the same on any number of threads, and after a fork", {
+  job <- function(...) extreme_expectile(eu, 1 - 10^-(2:6))
+  single <- withr::with_options(list(expectail.threads = 1), job())
+  withr::local_options(expectail.threads = 2)
+  expect_identical(job(), single)
+  skip_on_os("windows")
+  expect_identical(parallel::mclapply(1:2, job, mc.cores = 2), list(single, single))
+})
+
+test_that("an interrupt stops long work and leaves R usable", {
+  skip_on_os("windows")
+  skip_on_cran()
+  set.seed(9)
+  long <- matrix(rexp(4e5), ncol = 2)
+  for (threads in 1:2) {
+    withr::local_options(expectail.threads = threads)
+    system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
+    expect_equal(tryCatch(tail_index(long, 2:199999), interrupt = function(it) "stopped"), "stopped")
+    expect_equal(expectile(1:3, 0.5), 2)
+  }
+})
