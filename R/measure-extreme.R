@@ -21,10 +21,10 @@
 #'
 #' @inheritParams expectile
 #' @param level Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
-#'   lower tail, by reflection.
+#'   lower tail, by reflection. A result of [matching_level()] serves too.
 #' @param k Whole numbers: how many of the largest observations the tail is fitted to. `NULL` lets
 #'   the method choose.
-#' @param method A method object, such as [via_splice()] or [via_sample()].
+#' @param method A method object: [via_splice()], [via_sample()], [via_weissman()] or [via_gp()].
 #' @param interval A string: `"auto"` for the best interval that the method has, `"none"`, or one
 #'   named on the method's help page.
 #' @param conf_level A number: the confidence level of the interval.
@@ -101,16 +101,9 @@ estimate_measure <- function(measure, x, level, k, method, interval, conf_level,
 # The result frame for checked input, with undefined rows left as they are.
 measure_rows <- function(series, request, levels, k) {
   check_rows(series, levels$level, k)
-  rows <- call_core(
-    rs_measure,
-    series = series, request = request, prob = levels$prob, lower = levels$lower, k = k
-  )
+  rows <- call_core(rs_measure, series = series, request = request, levels = levels, k = k)
   if (request$method$name == "sample") {
-    rows$k[] <- NA_integer_
+    rows$k[] <- 0L
   }
-  new_estimate(
-    rows, lengths(series), request$measure$name, request$method$label, levels$level,
-    request$interval, request$conf_level,
-    source = list(series = series, request = request)
-  )
+  request_estimate(rows, series, request, levels, source = list(series = series, request = request))
 }

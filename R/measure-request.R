@@ -11,13 +11,15 @@ named_measure <- function(name, p = NULL) {
 #' Everything about an estimate but the data, the levels and k, checked and ready for the core
 #' @param measure From `named_measure()`.
 #' @param n The length of the shortest series.
+#' @param available The intervals on offer, best first, if they are not the method's usual ones.
 #' @inheritParams extreme_expectile
 #' @noRd
-new_request <- function(measure, method, interval, conf_level, dependence, blocks, replicates, n) {
-  check_method(method)
+new_request <- function(measure, method, interval, conf_level, dependence, blocks, replicates = 2000, n,
+                        available = NULL) {
+  method <- resolve_method(method, measure)
   dependence <- check_dependence(dependence, blocks, n)
   interval <- resolve_interval(
-    interval, method_intervals(method, measure, dependence$dependence),
+    interval, available %||% method_intervals(method, measure, dependence$dependence),
     sprintf("the %s by %s", measure$name, method$label)
   )
   c(
@@ -31,11 +33,22 @@ new_request <- function(measure, method, interval, conf_level, dependence, block
 
 # Levels with their distance `prob` from the nearer end, and whether that is the `lower` one.
 read_levels <- function(level) {
+  if (!missing(level) && inherits(level, "expectail_estimate")) {
+    return(matched_levels(level))
+  }
   level <- check_level(level)
   lower <- level < 0.5
   prob <- 1 - level
   prob[lower] <- level[lower]
   list(level = level, prob = prob, lower = as.integer(lower))
+}
+
+# The result frame for the core's answer to a request.
+request_estimate <- function(rows, series, request, levels, source = NULL) {
+  new_estimate(
+    rows, lengths(series), request$measure$name, request$method$label, levels$level, request$interval,
+    request$conf_level, source
+  )
 }
 
 check_rows <- function(series, levels, k) {

@@ -14,34 +14,62 @@
 #'   \eqn{m = \lfloor k/4 \rfloor} so that it too rests on the `k` largest values.
 #' * `"expectile"`, for heavy tails: \eqn{k/(k + N)}, where \eqn{N} observations exceed the sample
 #'   expectile of level \eqn{1 - k/n}. Its interval needs \eqn{\gamma < 1/2}.
+#' * `"lp"`, for heavy tails: the root of \eqn{\gamma / B(p, 1/\gamma - p + 1) = N/k}, where \eqn{N}
+#'   observations exceed the sample Lp-quantile. Its interval needs \eqn{\gamma < 1/(2(p - 1))}.
 #'
-#' The `"asymptotic"` interval is normal, and ignores the bias that grows with `k`.
+#' The `"asymptotic"` interval is normal, and ignores the bias that grows with `k`. With `k = NULL`,
+#' [choose_k()] supplies `k`: by the AMSE for `"hill"`, and otherwise by the stability of the path.
 #'
 #' @inheritParams extreme_expectile
-#' @param estimator A string: one of the estimators above.
+#' @param estimator A string: one of the estimators of [tail_index()].
+#' @param bias_reduce Logical. Should the second-order bias be removed? It applies to `"hill"` (Caeiro,
+#'   Gomes and Pestana 2005), `"expectile"` (Girard, Stupfler and Usseglio-Carleve 2022) and `"lp"`.
+#' @param p A number above 1, for `"lp"` only.
 #' @param interval A string: `"auto"`, `"asymptotic"` or `"none"`.
 #' @param ... Must be empty.
 #' @return An [expectail_estimate] with one row per series and `k`.
 #' @examples
 #' losses <- as_losses(EuStockMarkets)
 #' tail_index(losses)
-#' plot(tail_index(losses[, "DAX"], k = 10:400, estimator = "hill"))
+#' plot(tail_index(losses[, "DAX"], k = 10:400, estimator = "hill", bias_reduce = TRUE))
 #' @export
-tail_index <- function(x, k = NULL, estimator = c("ml", "hill", "moment", "pickands", "expectile"),
-                       interval = "auto", conf_level = 0.95, dependence = "auto", blocks = NULL,
-                       na.rm = FALSE, ...) {
+tail_index <- function(x, k = NULL, estimator = c("ml", "hill", "moment", "pickands", "expectile", "lp"),
+                       bias_reduce = FALSE, p = NULL, interval = "auto", conf_level = 0.95,
+                       dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
-  estimator <- check_choice(estimator, c("ml", "hill", "moment", "pickands", "expectile"), "estimator")
+  index <- index_request(estimator, bias_reduce, p)
   series <- clean_series(x, na.rm, if (is.null(k)) least_for_tail else 2L, varying = TRUE)
   k <- check_k(k, min(lengths(series)))
   check_rows(series, NULL, k)
   dependence <- check_dependence(dependence, blocks, min(lengths(series)))
   interval <- resolve_interval(interval, "asymptotic", "a tail index")
-  conf_level <- check_conf_level(conf_level)
+  check_defined(index_rows(series, index, k, interval, check_conf_level(conf_level), dependence))
+}
+
+# An estimator of the tail index, checked and ready for the core.
+index_request <- function(estimator, bias_reduce = FALSE, p = NULL) {
+  estimator <- check_choice(estimator, c("ml", "hill", "moment", "pickands", "expectile", "lp"), "estimator")
+  if (check_flag(bias_reduce, "bias_reduce") && !estimator %in% c("hill", "expectile", "lp")) {
+    refuse(
+      "argument", sprintf("`bias_reduce` does not apply to the \"%s\" estimator.", estimator),
+      "Set `estimator` to \"hill\", \"expectile\" or \"lp\"."
+    )
+  }
+  if (estimator == "lp") {
+    p <- check_number(p, "p", above = 1)
+  } else if (!is.null(p)) {
+    refuse("argument", "`p` applies to the \"lp\" estimator only.", "Set `estimator = \"lp\"`, or drop `p`.")
+  }
+  new_method(estimator, p = p, bias_reduce = bias_reduce, defaults = list(bias_reduce = FALSE))
+}
+
+# The result frame for checked input, with undefined rows left as they are.
+index_rows <- function(series, index, k, interval = "asymptotic", conf_level = 0.95,
+                       dependence = list(dependence = "auto")) {
   rows <- call_core(
     rs_tail_index,
-    series = series, k = k, estimator = estimator, conf_level = if (interval != "none") conf_level,
-    dependence = dependence$dependence, blocks = dependence$blocks
+    series = series, k = k, index = index$name, index_p = index[["p"]], bias_reduce = index$bias_reduce,
+    conf_level = if (interval != "none") conf_level, dependence = dependence$dependence, blocks = dependence$blocks
   )
-  check_defined(new_estimate(rows, lengths(series), "tail_index", estimator, NA_real_, interval, conf_level))
+  new_estimate(rows, lengths(series), "tail_index", index$label, NA_real_, interval, conf_level)
 }

@@ -26,11 +26,36 @@ check_method <- function(method, arg = "method") {
   method
 }
 
-# The intervals that a method has for a measure, best first.
+check_anchor <- function(anchor, powers = FALSE) {
+  if (is.null(anchor)) {
+    NULL
+  } else if (powers && is.numeric(anchor)) {
+    check_power(anchor, "anchor")
+  } else {
+    check_choice(anchor, c("laws", "quantile"), "anchor")
+  }
+}
+
+anchor_power <- function(anchor) {
+  if (is.character(anchor)) c(laws = 2, quantile = 1)[[anchor]] else anchor
+}
+
+# Adds the powers that the core needs, some of which depend on the measure.
+resolve_method <- function(method, measure) {
+  check_method(method)
+  method$anchor_p <- anchor_power(method[["anchor"]])
+  if (identical(method[["index"]], "lp") && is.null(method$index_p)) {
+    method$index_p <- index_power(method, measure)
+  }
+  method
+}
+
+# The intervals that a resolved method has for a measure, best first.
 method_intervals <- function(method, measure, dependence) {
   switch(method$name,
     splice = "posterior",
-    sample = "asymptotic"
+    weissman = weissman_intervals(method, measure, dependence),
+    "asymptotic"
   )
 }
 

@@ -50,7 +50,7 @@ new_estimate <- function(rows, sizes, measure, method, level, interval, conf_lev
     measure = rep.int(measure, count),
     method = rep.int(method, count),
     level = rep_len(rep.int(level, rep.int(each %/% length(level), length(level))), count),
-    k = rows$k,
+    k = replace(rows$k, rows$k == 0L, NA_integer_),
     estimate = rows$estimate,
     lower = rows$lower,
     upper = rows$upper,

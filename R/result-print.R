@@ -38,6 +38,10 @@ print_table <- function(table, digits, rows) {
   if (is.numeric(table$level)) {
     table$level <- format_level(table$level)
   }
+  if (is.numeric(table$tail_prob) && !anyNA(table$tail_prob)) {
+    limits <- intersect(c("estimate", "lower", "upper"), names(table))
+    table[limits] <- lapply(table[limits], format_level)
+  }
   if (is.numeric(table$gamma)) {
     table$gamma <- round(table$gamma, 3)
   }

@@ -65,12 +65,12 @@ extreme_lp_quantile(
 column is the time and whose numeric columns are series.}
 
 \item{level}{Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
-lower tail, by reflection.}
+lower tail, by reflection. A result of \code{\link[=matching_level]{matching_level()}} serves too.}
 
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}
 
-\item{method}{A method object, such as \code{\link[=via_splice]{via_splice()}} or \code{\link[=via_sample]{via_sample()}}.}
+\item{method}{A method object: \code{\link[=via_splice]{via_splice()}}, \code{\link[=via_sample]{via_sample()}}, \code{\link[=via_weissman]{via_weissman()}} or \code{\link[=via_gp]{via_gp()}}.}
 
 \item{interval}{A string: \code{"auto"} for the best interval that the method has, \code{"none"}, or one
 named on the method's help page.}

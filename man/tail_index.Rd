@@ -7,7 +7,9 @@
 tail_index(
   x,
   k = NULL,
-  estimator = c("ml", "hill", "moment", "pickands", "expectile"),
+  estimator = c("ml", "hill", "moment", "pickands", "expectile", "lp"),
+  bias_reduce = FALSE,
+  p = NULL,
   interval = "auto",
   conf_level = 0.95,
   dependence = "auto",
@@ -23,7 +25,12 @@ column is the time and whose numeric columns are series.}
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}
 
-\item{estimator}{A string: one of the estimators above.}
+\item{estimator}{A string: one of the estimators of \code{\link[=tail_index]{tail_index()}}.}
+
+\item{bias_reduce}{Logical. Should the second-order bias be removed? It applies to \code{"hill"} (Caeiro,
+Gomes and Pestana 2005), \code{"expectile"} (Girard, Stupfler and Usseglio-Carleve 2022) and \code{"lp"}.}
+
+\item{p}{A number above 1, for \code{"lp"} only.}
 
 \item{interval}{A string: \code{"auto"}, \code{"asymptotic"} or \code{"none"}.}
 
@@ -57,12 +64,15 @@ ties, only the strict exceedances are used.
 \eqn{m = \lfloor k/4 \rfloor} so that it too rests on the \code{k} largest values.
 \item \code{"expectile"}, for heavy tails: \eqn{k/(k + N)}, where \eqn{N} observations exceed the sample
 expectile of level \eqn{1 - k/n}. Its interval needs \eqn{\gamma < 1/2}.
+\item \code{"lp"}, for heavy tails: the root of \eqn{\gamma / B(p, 1/\gamma - p + 1) = N/k}, where \eqn{N}
+observations exceed the sample Lp-quantile. Its interval needs \eqn{\gamma < 1/(2(p - 1))}.
 }
 
-The \code{"asymptotic"} interval is normal, and ignores the bias that grows with \code{k}.
+The \code{"asymptotic"} interval is normal, and ignores the bias that grows with \code{k}. With \code{k = NULL},
+\code{\link[=choose_k]{choose_k()}} supplies \code{k}: by the AMSE for \code{"hill"}, and otherwise by the stability of the path.
 }
 \examples{
 losses <- as_losses(EuStockMarkets)
 tail_index(losses)
-plot(tail_index(losses[, "DAX"], k = 10:400, estimator = "hill"))
+plot(tail_index(losses[, "DAX"], k = 10:400, estimator = "hill", bias_reduce = TRUE))
 }

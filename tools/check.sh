@@ -26,11 +26,7 @@ step clippy
 
 step lintr
 install_package
-Rscript -e '
-lints <- c(lintr::lint_package(), lintr::lint_dir("tools"))
-for (found in lints) print(found)
-quit(status = as.integer(length(lints) > 0))
-'
+Rscript tools/lint.R
 
 step "cargo test"
 (cd src/rust && cargo test --quiet --locked --package expectail-core)

@@ -1,6 +1,6 @@
 test_that("a panic in the core becomes a classed error, with its text intact", {
   expect_refusal(call_core(rs_expectile, x = numeric(), level = 0.5), "internal", "out of bounds")
-  expect_refusal(call_core(rs_tail_index, estimator = "95% data {x}"), "internal", "95% data \\{x\\}")
+  expect_refusal(call_core(rs_tail_index, index = "95% data {x}"), "internal", "95% data \\{x\\}")
 })
 
 test_that("results are the same on any number of threads, and after a fork", {

@@ -1,26 +1,31 @@
-# The speed table. A peer is `faster` times slower at least, or we take `within` times its time.
-peer <- function(package, label, run, faster = NULL, within = NULL) {
-  list(package = package, label = label, run = run, faster = faster, within = within)
-}
-
-# Peers are looked up when they run, so that a missing one only costs its own row.
-from <- function(package, name) {
-  getExportedValue(package, name)
+# The speed table. We should be `faster` times as fast as a peer, or take `within` times its time.
+# `run` receives the peer's function, which is only looked up if its package is installed.
+peer <- function(package, name, run, faster = NULL, within = NULL) {
+  list(package = package, name = name, run = run, faster = faster, within = within)
 }
 
 speed_jobs <- function(losses) {
   million <- stats::rt(1e6, 4)
   thresholds <- sort(losses, decreasing = TRUE)[10:700 + 1]
-  sorting <- function(within) peer("base", "sort(x)", function() sort(losses), within = within)
+  sorting <- function(within) peer("base", "sort", function(run) run(losses), within = within)
   list(
     "expectile(), n = 1e6" = list(
       function() expectile(million, 0.99),
-      peer("base", "sum(x)", function() sum(million), within = 2)
+      peer("base", "sum", function(run) run(million), within = 2)
     ),
     "ML path, k = 10:700" = list(
       function() tail_index(losses, 10:700, interval = "none"),
-      peer("evd", "fpot", function() lapply(thresholds, evd::fpot, x = losses, std.err = FALSE), faster = 200)
+      peer("evd", "fpot", function(run) lapply(thresholds, run, x = losses, std.err = FALSE), faster = 200)
     ),
-    "Default estimate" = list(function() extreme_expectile(losses, 0.9999), sorting(5))
+    "Bias-reduced path, k = 10:700" = list(
+      function() extreme_expectile(losses, 0.9999, 10:700, via_weissman(bias_reduce = TRUE), interval = "none"),
+      peer("Expectrem", "extExpect", function(run) run(losses, 10:700, 0.9999, br = TRUE), faster = 1000),
+      sorting(2)
+    ),
+    "Default estimate" = list(function() extreme_expectile(losses, 0.9999), sorting(5)),
+    "Quantile from the L1.5 anchor" = list(
+      function() extreme_quantile(losses, 0.9999, 200, via_weissman(1.5)),
+      peer("Expectrem", "extQuantlp", function(run) run(losses, 0.9999, 200, 1.5, "Hill"), faster = 10)
+    )
   )
 }

@@ -4,12 +4,13 @@ source("tools/bench/timing.R")
 source("tools/bench/jobs.R")
 
 compare <- function(job, ours, rival) {
-  row <- data.frame(job = job, ms = signif(ours, 3), peer = paste0(rival$package, "::", rival$label))
-  target <- if (is.null(rival$faster)) sprintf("<= %g x its time", rival$within) else sprintf(">= %g x faster", rival$faster)
+  row <- data.frame(job = job, ms = signif(ours, 3), peer = paste0(rival$package, "::", rival$name))
+  target <- c(sprintf("<= %g x its time", rival$within), sprintf(">= %g x faster", rival$faster))
   if (!suppressMessages(requireNamespace(rival$package, quietly = TRUE))) {
     return(cbind(row, peer_ms = NA, ratio = NA, target = target, met = "peer not installed"))
   }
-  theirs <- suppressWarnings(time_ms(rival$run))
+  rival_function <- getExportedValue(rival$package, rival$name)
+  theirs <- suppressWarnings(time_ms(function() rival$run(rival_function)))
   ratio <- if (is.null(rival$faster)) ours / theirs else theirs / ours
   met <- if (is.null(rival$faster)) ratio <= rival$within else ratio >= rival$faster
   cbind(row, peer_ms = signif(theirs, 3), ratio = signif(ratio, 3), target = target, met = if (met) "yes" else "NO")

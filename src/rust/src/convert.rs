@@ -1,5 +1,6 @@
 //! Reads R's lists and builds the ones that go back.
 
+use expectail_core::method::series::Row;
 use expectail_core::outcome::{Estimate, Status};
 use extendr_api::prelude::*;
 
@@ -137,15 +138,18 @@ impl Record {
         self.with(name, vector)
     }
 
-    /// Adds the columns of result rows. Statuses go as positions in their table, from 1.
-    pub fn estimates(self, rows: &[Estimate]) -> Self {
-        self.numbers("estimate", rows.iter().map(|row| row.value))
-            .numbers("lower", rows.iter().map(|row| row.lower))
-            .numbers("upper", rows.iter().map(|row| row.upper))
-            .numbers("gamma", rows.iter().map(|row| row.gamma))
-            .numbers("inflation", rows.iter().map(|row| row.inflation))
-            .counts("status", rows.iter().map(|row| row.status as usize + 1))
-            .counts("caution", rows.iter().map(|row| usize::from(row.cautions)))
+    /// Adds the columns of result rows. Statuses go as positions in their table, from 1, and a
+    /// `k` of 0 means that there is none.
+    pub fn rows(self, rows: &[Row]) -> Self {
+        let column = |field: fn(&Estimate) -> f64| rows.iter().map(move |row| field(&row.1));
+        self.counts("k", rows.iter().map(|row| row.0))
+            .numbers("estimate", column(|row| row.value))
+            .numbers("lower", column(|row| row.lower))
+            .numbers("upper", column(|row| row.upper))
+            .numbers("gamma", column(|row| row.gamma))
+            .numbers("inflation", column(|row| row.inflation))
+            .counts("status", rows.iter().map(|row| row.1.status as usize + 1))
+            .counts("caution", rows.iter().map(|row| usize::from(row.1.cautions)))
     }
 
     pub fn finish(self) -> Robj {

@@ -1,38 +1,51 @@
 //! Entry points for tail indices and extreme measures.
 
 use crate::boundary::guard;
-use crate::convert::{Args, Record};
+use crate::convert::{Args, Outcome, Record};
 use crate::requests;
-use expectail_core::fit::Tail;
-use expectail_core::fit::index::index_path;
-use expectail_core::method::{estimate_series, stable_k};
-use expectail_core::outcome::Estimate;
+use expectail_core::fit::index::index_row;
+use expectail_core::fit::{Tail, choice};
+use expectail_core::method::series::{Row, each_cell, with_k};
 use expectail_core::runtime::map;
 use extendr_api::prelude::*;
 
-/// Joins the rows of several series, each row with its k.
-fn columns(series: Vec<Vec<(usize, Estimate)>>) -> Robj {
-    let (ks, rows): (Vec<usize>, Vec<Estimate>) = series.into_iter().flatten().unzip();
-    Record::new().counts("k", ks.into_iter()).estimates(&rows).finish()
+/// The columns of the rows that `rows` gives for each of the `series`, and the `k` if given.
+fn over_series(
+    args: &Args,
+    rows: impl Fn(usize, &[f64], Option<&[usize]>) -> Vec<Row> + Sync,
+) -> Outcome<Robj> {
+    let (series, ks) = (args.columns("series")?, args.optional("k", Args::counts)?);
+    let series = series.slices();
+    let cost = 10 * series[0].len() + 100_000 * ks.as_ref().map_or(1, Vec::len);
+    let rows = map(series.len(), cost, |position| rows(position, series[position], ks.as_deref()));
+    Ok(Record::new().rows(&rows.concat()).finish())
 }
 
-// The rows of each series, then level, then k. A level is `prob` from the `lower` or upper end.
 #[extendr]
 fn rs_measure(args: List) -> Robj {
     guard(args, |args| {
-        let (request, ks) = (requests::request(&args.nested("request")?)?, args.optional("k", Args::counts)?);
-        let levels: Vec<(f64, bool)> = args
-            .numbers("prob")?
-            .iter()
-            .zip(args.counts("lower")?)
-            .map(|(&prob, lower)| (prob, lower == 1))
-            .collect();
-        let series = args.columns("series")?;
-        let series = series.slices();
-        let cost = 5 * series[0].len() + 100_000 * levels.len();
-        Ok(columns(map(series.len(), cost, |index| {
-            estimate_series(&request, series[index], ks.as_deref(), &levels)
-        })))
+        let (request, levels) = (requests::request(&args.nested("request")?)?, requests::levels(args)?);
+        over_series(args, |_, data, ks| request.series_rows(data, ks, &levels))
+    })
+}
+
+#[extendr]
+fn rs_matching_level(args: List) -> Robj {
+    guard(args, |args| {
+        let (request, levels, to) =
+            (requests::request(&args.nested("request")?)?, requests::levels(args)?, args.number("to")?);
+        over_series(args, |_, data, ks| request.matching_rows(data, ks, &levels, to))
+    })
+}
+
+// `markets` has the market's losses at the times of each of the `series`.
+#[extendr]
+fn rs_marginal_shortfall(args: List) -> Robj {
+    guard(args, |args| {
+        let (request, levels) = (requests::request(&args.nested("request")?)?, requests::levels(args)?);
+        let markets = args.columns("markets")?;
+        let markets = markets.slices();
+        over_series(args, |position, firm, ks| request.marginal_rows(firm, markets[position], ks, &levels))
     })
 }
 
@@ -40,21 +53,57 @@ fn rs_measure(args: List) -> Robj {
 fn rs_tail_index(args: List) -> Robj {
     guard(args, |args| {
         let (index, dependence) = (requests::index(args)?, requests::dependence(args)?);
-        let (ks, conf_level) =
-            (args.optional("k", Args::counts)?, args.optional("conf_level", Args::number)?);
-        let series = args.columns("series")?;
-        let series = series.slices();
-        Ok(columns(map(series.len(), 100 * series[0].len(), |position| {
-            let mut tail = Tail::new(series[position]);
-            let ks = ks.clone().unwrap_or_else(|| vec![stable_k(&mut tail)]);
-            let rows = index_path(&mut tail, index, &ks, conf_level, dependence);
-            ks.into_iter().zip(rows).collect()
-        })))
+        let conf_level = args.optional("conf_level", Args::number)?;
+        let rows = |tail: &mut Tail, ks: &[usize]| {
+            each_cell(ks, &[0.0], |k, _| Ok(index_row(tail, index, k, conf_level, dependence)))
+        };
+        over_series(args, |_, data, ks| {
+            with_k(&mut Tail::new(data), ks, 1, |tail| choice::automatic_k(tail, index), rows)
+        })
+    })
+}
+
+#[extendr]
+fn rs_second_order(args: List) -> Robj {
+    guard(args, |args| {
+        let mut tail = Tail::new(args.numbers("x")?);
+        let second = tail.second_order()?;
+        Ok(Record::new()
+            .with("rho", second.rho)
+            .with("beta", second.beta)
+            .with("k", choice::amse_k(&mut tail)? as i32)
+            .finish())
+    })
+}
+
+#[extendr]
+fn rs_path_grid(args: List) -> Robj {
+    guard(args, |args| {
+        Ok(Record::new().counts("k", choice::path_grid(args.count("n")?).into_iter()).finish())
+    })
+}
+
+// Positions along the path count from 1.
+#[extendr]
+fn rs_stable_stretch(args: List) -> Robj {
+    guard(args, |args| {
+        let width = choice::window_width(&args.counts("k")?, args.count("n")?);
+        let stretch = choice::stable_stretch(args.numbers("path")?, width)?;
+        let positions = [stretch.chosen, stretch.first, stretch.last].map(|position| position + 1);
+        Ok(Record::new()
+            .counts("positions", positions.into_iter())
+            .numbers("spreads", stretch.spreads.into_iter())
+            .finish())
     })
 }
 
 extendr_module! {
     mod measures;
     fn rs_measure;
+    fn rs_matching_level;
+    fn rs_marginal_shortfall;
     fn rs_tail_index;
+    fn rs_second_order;
+    fn rs_path_grid;
+    fn rs_stable_stretch;
 }

@@ -27,6 +27,13 @@ statuses! {
     IndexPastPower => "the tail index is 1/(p - 1) or more, so the Lp-quantile does not exist",
     IndexNotPositive => "the tail index is not positive",
     LawsVariance => "no interval: the tail index is 1/2 or more",
+    LpVariance => "no interval: the tail index is 1/(2(p - 1)) or more",
+    NoSecondOrder => "the second-order parameters cannot be estimated",
+    NoCorrection => "the bias correction is undefined",
+    NoMatchingLevel => "no level matches",
+    NoJointLoss => "the firm has no loss when the market is in distress",
+    ShortPath => "too few values of k have an estimate to choose among",
+    NotAvailable => "the method does not apply to this measure",
     NoVariance => "no interval: its variance is undefined",
     Overflow => "the result is too large to represent",
 }
@@ -123,6 +130,12 @@ impl Estimate {
             }
         }
         self
+    }
+
+    /// Withdraws the interval of a defined estimate.
+    pub fn without_interval(self, reason: Status) -> Self {
+        let status = if self.value.is_nan() { self.status } else { reason };
+        Estimate { lower: f64::NAN, upper: f64::NAN, status, ..self }
     }
 
     /// Adds the bits of some cautions.

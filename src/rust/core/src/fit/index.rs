@@ -1,62 +1,85 @@
 //! Estimators of the tail index γ, with their asymptotic variances.
 
-use super::Tail;
+use super::link::{index_from_ratio, index_variance};
+use super::{Fitter, Tail};
 use crate::dependence::Dependence;
 use crate::numerics::special::{box_cox, normal_critical_value};
 use crate::outcome::{Estimate, Fallible, Status, require};
 use std::f64::consts::LN_2;
 
-/// An estimator of the tail index from the k largest values.
+/// An estimator of the tail index from the k largest values. `reduced` asks for bias reduction.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Index {
-    MaximumLikelihood,
-    Hill,
-    Moment,
+    /// The index of a generalized Pareto fit.
+    Gp(Fitter),
+    Hill {
+        reduced: bool,
+    },
     Pickands,
-    Expectile,
+    /// From the share of data above the sample Lp-quantile; p = 2 is the expectile-based index.
+    Lp {
+        p: f64,
+        reduced: bool,
+    },
 }
 
 impl Index {
+    pub const HILL: Index = Index::Hill { reduced: false };
+
     /// The estimate at 1 ≤ k < n.
     pub fn estimate(self, tail: &mut Tail, k: usize) -> Fallible<f64> {
         match self {
-            Index::MaximumLikelihood => Ok(tail.ml_fit(k)?.gamma),
-            Index::Hill => tail.hill(k),
-            Index::Moment => Ok(tail.moment_fit(k)?.gamma),
+            Index::Gp(fitter) => Ok(tail.gp_fit(k, fitter)?.gamma),
+            Index::Hill { reduced: false } => tail.hill(k),
+            Index::Hill { reduced: true } => {
+                let hill = tail.hill(k)?;
+                Ok(tail.second_order()?.reduce_mean_of_order(hill, 0.0, k))
+            }
             Index::Pickands => pickands(tail, k),
-            Index::Expectile => {
-                let expectile = tail.sample.expectile(tail.share(k));
-                let above = tail.sample.count_above(expectile);
-                require(above > 0, Status::TiedTail)?;
-                Ok(expectile_index(above as f64 / k as f64))
+            Index::Lp { p, reduced } => {
+                let anchor = tail.anchor(k, p);
+                let pilot = match reduced {
+                    true if p == 2.0 => Some(Index::Lp { p, reduced: false }.estimate(tail, k)?),
+                    true => Some(Index::Hill { reduced }.estimate(tail, k)?),
+                    false => None,
+                };
+                lp_index(tail, anchor.value, p, tail.share(k), pilot)
             }
         }
     }
 
+    /// Whether the estimator is a bias-reduced one.
+    pub fn is_reduced(self) -> bool {
+        matches!(self, Index::Hill { reduced: true } | Index::Lp { reduced: true, .. })
+    }
+
     /// The limit of k times the variance, for independent data (de Haan and Ferreira 2006,
-    /// chapter 3; Girard, Stupfler and Usseglio-Carleve 2022 for the expectile-based estimator).
+    /// chapter 3). Bias reduction leaves it unchanged.
     pub fn variance(self, gamma: f64) -> Fallible<f64> {
-        let g = gamma;
         Ok(match self {
-            Index::MaximumLikelihood => (1.0 + g).powi(2),
-            Index::Hill => g * g,
-            Index::Moment if g >= 0.0 => 1.0 + g * g,
-            Index::Moment => {
-                (1.0 - g).powi(2) * (1.0 - 2.0 * g) * (1.0 - g + 6.0 * g * g)
-                    / ((1.0 - 3.0 * g) * (1.0 - 4.0 * g))
-            }
-            Index::Pickands => ((2.0 * g + 1.0).exp2() + 1.0) / (box_cox(LN_2, g) * LN_2).powi(2),
-            Index::Expectile => {
-                require(g < 0.5, Status::LawsVariance)?;
-                g.powi(3) * (1.0 - g) / (1.0 - 2.0 * g)
-            }
+            Index::Gp(fitter) => fitter.covariance(gamma).index,
+            Index::Hill { .. } => gamma * gamma,
+            Index::Pickands => ((2.0 * gamma + 1.0).exp2() + 1.0) / (box_cox(LN_2, gamma) * LN_2).powi(2),
+            Index::Lp { p, .. } => index_variance(gamma, p)?,
         })
     }
 }
 
-/// γ = 1/(1 + R), where R is the share of data above an expectile over its tail probability.
-pub fn expectile_index(ratio: f64) -> f64 {
-    1.0 / (1.0 + ratio)
+/// The γ at which g(γ; p) is the share of data above `anchor` over `prob`, where `anchor` is the
+/// Lp-quantile of level 1 − `prob`.
+///
+/// With a `pilot` index the ratio is first freed of its bias (Girard, Stupfler and
+/// Usseglio-Carleve 2022, for p = 2).
+pub fn lp_index(tail: &mut Tail, anchor: f64, p: f64, prob: f64, pilot: Option<f64>) -> Fallible<f64> {
+    let survival = tail.sample.count_above(anchor) as f64 / tail.n() as f64;
+    require(survival > 0.0, Status::TiedTail)?;
+    let mut ratio = survival / prob;
+    if let Some(pilot) = pilot {
+        require(anchor > 0.0, Status::ThresholdNotPositive)?;
+        require(pilot > 0.0 && pilot * (p - 1.0) < 1.0, Status::NoCorrection)?;
+        ratio /= tail.second_order()?.ratio_factor(pilot, p, tail.relative_spread(anchor, p, prob), survival);
+    }
+    index_from_ratio(ratio, p)
 }
 
 /// log₂[(X(m) − X(2m))/(X(2m) − X(4m))] with m = ⌊k/4⌋ (Pickands 1975), so that it rests on the
@@ -70,26 +93,22 @@ fn pickands(tail: &mut Tail, k: usize) -> Fallible<f64> {
     Ok((upper / lower).log2())
 }
 
-/// The estimates along `ks`, with normal intervals if there is a `conf_level`.
-pub fn index_path(
+/// The estimate at k, with a normal interval if there is a `conf_level`.
+pub fn index_row(
     tail: &mut Tail,
     index: Index,
-    ks: &[usize],
+    k: usize,
     conf_level: Option<f64>,
     dependence: Dependence,
-) -> Vec<Estimate> {
-    tail.sample.largest(ks.iter().max().map_or(0, |k| k + 2));
-    let z = conf_level.map(normal_critical_value);
-    let row = |&k: &usize| {
-        let gamma = index.estimate(tail, k);
-        let point = Estimate::point(gamma, gamma.unwrap_or(f64::NAN));
-        let Some(z) = z else { return point };
-        let inflation = tail.inflation(k, dependence);
-        let interval = |gamma: f64| {
-            let margin = z * (index.variance(gamma)? * inflation / k as f64).sqrt();
-            Ok((gamma - margin, gamma + margin))
-        };
-        point.with_interval(inflation, interval).with_cautions(tail.cautions(k))
+) -> Estimate {
+    let gamma = index.estimate(tail, k);
+    let point = Estimate::point(gamma, gamma.unwrap_or(f64::NAN));
+    let Some(conf_level) = conf_level else { return point.with_cautions(tail.cautions(k)) };
+    let inflation = tail.inflation(k, dependence);
+    let interval = |gamma: f64| {
+        let margin =
+            normal_critical_value(conf_level) * (index.variance(gamma)? * inflation / k as f64).sqrt();
+        Ok((gamma - margin, gamma + margin))
     };
-    ks.iter().map(row).collect()
+    point.with_interval(inflation, interval).with_cautions(tail.cautions(k))
 }

@@ -1,10 +1,17 @@
 //! Fits to the tail of an ordered sample.
 
+pub mod anchor;
+pub mod choice;
+mod gp;
 pub mod index;
+pub mod link;
 pub mod logs;
 pub mod ml;
 pub mod posterior;
 mod profile;
+pub mod second_order;
+
+pub use gp::{Fitter, GpFit};
 
 use crate::dependence::{Clustering, Dependence};
 use crate::outcome::{Caution, Fallible};
@@ -12,18 +19,14 @@ use crate::sample::Sample;
 use logs::LogMoments;
 use std::collections::BTreeMap;
 
-/// A generalized Pareto law for the excesses over a threshold.
-#[derive(Clone, Copy, Debug)]
-pub struct GpFit {
-    pub gamma: f64,
-    pub scale: f64,
-}
-
 /// A sample with everything that has been fitted to it, so that methods share the work.
 pub struct Tail<'a> {
     pub sample: Sample<'a>,
     logs: LogMoments,
     ml_fits: BTreeMap<usize, Fallible<GpFit>>,
+    /// By the bits of the power, and k.
+    lp_anchors: BTreeMap<(u64, usize), f64>,
+    second_order: Option<Fallible<second_order::SecondOrder>>,
     clustering: Option<Clustering>,
 }
 
@@ -34,6 +37,8 @@ impl<'a> Tail<'a> {
             sample: Sample::new(data),
             logs: LogMoments::default(),
             ml_fits: BTreeMap::new(),
+            lp_anchors: BTreeMap::new(),
+            second_order: None,
             clustering: None,
         }
     }

@@ -14,7 +14,6 @@ use crate::numerics::roots::{UNBOUNDED, decreasing_root};
 use crate::numerics::special::gamma_at_score;
 use crate::numerics::summary::weighted_quantile;
 use crate::outcome::{Caution, Estimate, Fallible, Status, require};
-use crate::runtime::checkpoint;
 
 /// The fewest exceedances that a fit is attempted on.
 const LEAST_EXCEEDANCES: usize = 3;
@@ -64,7 +63,6 @@ pub fn estimates(request: &Request, tail: &mut Tail, k: usize, probs: &[f64], st
         | Caution::FewExceedances.when(posterior.effective_count() < 15.0);
     let mut body = Body::new(&mut tail.sample, exceedances);
     for (level, &prob) in probs.iter().enumerate() {
-        checkpoint();
         let value = request
             .measure
             .exists(centre.fit.gamma)

@@ -14,6 +14,15 @@ pub fn box_cox(log_ratio: f64, gamma: f64) -> f64 {
     if gamma == 0.0 { log_ratio } else { (gamma * log_ratio).exp_m1() / gamma }
 }
 
+/// The derivative of [`box_cox`] in γ, which is ∫₁^d s^(γ−1) ln s ds.
+pub fn box_cox_slope(log_ratio: f64, gamma: f64) -> f64 {
+    let x = gamma * log_ratio;
+    if x.abs() < 1e-3 {
+        return log_ratio * log_ratio * (0.5 + x * (1.0 / 3.0 + x * (1.0 / 8.0 + x / 30.0)));
+    }
+    (x.exp() * log_ratio - box_cox(log_ratio, gamma)) / gamma
+}
+
 /// The inverse of [`box_cox`]: ln(1 + γy)/γ, and infinite past the endpoint of a negative γ.
 pub fn inverse_box_cox(value: f64, gamma: f64) -> f64 {
     if gamma == 0.0 { value } else { (gamma * value).max(-1.0).ln_1p() / gamma }

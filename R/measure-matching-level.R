@@ -1,0 +1,57 @@
+#' The level at which one Lp-quantile equals another
+#'
+#' By default this is the level of the expectile that equals the quantile (Value at Risk) at `level`.
+#' Under a heavy tail its distance from 1 is \eqn{(1 - level)\, g(\gamma; from) / g(\gamma; to)}, with
+#' \eqn{g(\gamma; p) = \gamma / B(p, 1/\gamma - p + 1)} (Daouia, Girard and Stupfler 2019). The
+#' `"asymptotic"` interval is normal for the logarithm of that distance.
+#'
+#' The result can be the `level` of any measure. That gives the two-stage estimators, whose stages
+#' may use different `k`, and it keeps the full precision of levels very close to 1.
+#'
+#' @inheritParams extreme_expectile
+#' @param from,to Numbers, at least 1: the powers of the given and of the matching Lp-quantile.
+#' @param method A method that estimates a tail index: [via_weissman()] or [via_gp()].
+#' @param ... Must be empty.
+#' @return An [expectail_estimate] whose `estimate` is the matching level. Its further column
+#'   `tail_prob` is that level's distance from 1, or from 0 for the lower tail.
+#' @examples
+#' dax <- as_losses(EuStockMarkets)[, "DAX"]
+#' matched <- matching_level(dax, 0.999, k = 100)
+#' matched
+#' extreme_expectile(dax, level = matched, k = 60, method = via_weissman())
+#' @export
+matching_level <- function(x, level, from = 1, to = 2, k = NULL, method = via_weissman(), interval = "auto",
+                           conf_level = 0.95, dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
+  check_dots_empty(...)
+  series <- clean_series(x, na.rm, least_for_tail, varying = TRUE)
+  n <- min(lengths(series))
+  levels <- read_levels(level)
+  k <- check_k(k, n)
+  check_rows(series, levels$level, k)
+  if (check_method(method)$name %in% c("splice", "sample")) {
+    refuse("argument", sprintf("`method` cannot be %s here.", method$label), "Use via_weissman() or via_gp().")
+  }
+  measure <- list(name = "matching_level", p = check_power(from, "from"))
+  to <- check_power(to, "to")
+  method <- resolve_method(method, list(p = c(to, measure$p)))
+  request <- new_request(measure, method, interval, conf_level, dependence, blocks, n = n, available = "asymptotic")
+  rows <- call_core(rs_matching_level, series = series, request = request, levels = levels, k = k, to = to)
+  result <- request_estimate(rows, series, request, levels)
+  result$tail_prob <- rows$estimate
+  upper_tail <- result$level >= 0.5
+  result[upper_tail, c("estimate", "lower", "upper")] <- 1 - cbind(rows$estimate, rows$upper, rows$lower)[upper_tail, ]
+  check_defined(result)
+}
+
+# The levels in a result of matching_level(), in the form of read_levels().
+matched_levels <- function(result) {
+  if (is.null(result$tail_prob) || anyNA(result$tail_prob) || varies(result$series)) {
+    refuse(
+      "level", "`level` must be probabilities, or defined rows of matching_level() for one series.",
+      "Subset the result to the rows that you need."
+    )
+  }
+  lower <- result$estimate < 0.5
+  prob <- ifelse(result$tail_prob < 0.5, result$tail_prob, 1 - result$tail_prob)
+  list(level = result$estimate, prob = prob, lower = as.integer(lower))
+}

@@ -1,0 +1,95 @@
+//! Rules for the number k of largest observations.
+
+use super::Tail;
+use super::index::Index;
+use crate::numerics::summary::{mean, variance};
+use crate::outcome::{Fallible, Status, require};
+
+/// The most values of k on which a path is evaluated. Longer paths are thinned evenly.
+const PATH_POINTS: usize = 500;
+const FIRST_K: usize = 4;
+
+/// The first stable stretch of a path, by positions along it.
+#[derive(Clone, Debug)]
+pub struct Stability {
+    /// The position of the stretch's median estimate.
+    pub chosen: usize,
+    pub first: usize,
+    pub last: usize,
+    /// The standard deviation of the window that starts at each position.
+    pub spreads: Vec<f64>,
+}
+
+/// Path stability, in the spirit of El Methni and Stupfler (2017), on a path without gaps.
+///
+/// A window of `width` estimates slides along the path. The stretch is the first whose standard
+/// deviation is a local minimum below the average.
+pub fn stable_stretch(path: &[f64], width: usize) -> Fallible<Stability> {
+    require(path.len() >= 3, Status::ShortPath)?;
+    let width = width.min(path.len() / 2).max(3);
+    let spreads: Vec<f64> = path.windows(width).map(|window| variance(window).sqrt()).collect();
+    let average = mean(&spreads) * (1.0 + 1e-12);
+    let settles =
+        |&at: &usize| spreads[at] <= average && spreads.get(at + 1).is_none_or(|&next| spreads[at] < next);
+    let first = (0..spreads.len())
+        .find(|at| settles(at) && (*at == 0 || spreads[*at] <= spreads[at - 1]))
+        .unwrap_or(0);
+    let mut order: Vec<usize> = (first..first + width).collect();
+    order.sort_by(|&a, &b| path[a].total_cmp(&path[b]));
+    Ok(Stability { chosen: order[(width - 1) / 2], first, last: first + width - 1, spreads })
+}
+
+/// The values of k on which stability is judged, up to n/2.
+pub fn path_grid(n: usize) -> Vec<usize> {
+    (FIRST_K.min(n / 2 - 2)..=n / 2).step_by((n / 2).div_ceil(PATH_POINTS)).collect()
+}
+
+/// The number of points of the increasing `ks` that a window of n/10 values of k holds.
+pub fn window_width(ks: &[usize], n: usize) -> usize {
+    ks.partition_point(|&k| k < ks[0] + n / 10)
+}
+
+/// The k of the first stable stretch of the path of `index`, for n ≥ 10.
+pub fn stable_k(tail: &mut Tail, index: Index) -> Fallible<usize> {
+    let (mut ks, mut path, mut reason) = (Vec::new(), Vec::new(), Status::ShortPath);
+    for k in path_grid(tail.n()) {
+        match index.estimate(tail, k) {
+            Ok(gamma) => {
+                ks.push(k);
+                path.push(gamma);
+            }
+            Err(status) => reason = status,
+        }
+    }
+    require(!ks.is_empty(), reason)?;
+    Ok(ks[stable_stretch(&path, window_width(&ks, tail.n()))?.chosen])
+}
+
+/// The k that minimises the asymptotic mean squared error of Hill's estimator, kept within the
+/// positive observations and half the sample.
+pub fn amse_k(tail: &mut Tail) -> Fallible<usize> {
+    let second = tail.second_order()?;
+    let k = second.amse_k(tail.n(), 1.0 / (1.0 - second.rho), 1.0) as usize;
+    Ok(k.max(FIRST_K).min(second.positives - 1).min((tail.n() - 1) / 2))
+}
+
+/// The k for `index` when none is given: by the AMSE for Hill's estimator, else by stability.
+pub fn automatic_k(tail: &mut Tail, index: Index) -> Fallible<usize> {
+    match index {
+        Index::Hill { .. } => amse_k(tail).or_else(|_| stable_k(tail, index)),
+        _ => stable_k(tail, index),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_plateau_is_chosen() {
+        let wiggle = |i: i32| if (30..50).contains(&i) || i >= 80 { 0.01 } else { 1.0 } * f64::from(i % 2) + 1e-4 * f64::from(i);
+        let path: Vec<f64> = (0..100).map(wiggle).collect();
+        let stretch = stable_stretch(&path, 20).unwrap();
+        assert!((29..=31).contains(&stretch.first) && (30..=50).contains(&stretch.chosen));
+    }
+}
