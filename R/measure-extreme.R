@@ -19,14 +19,21 @@
 #' `"auto"` applies a like estimate only when it is significantly above 1, and never to data that
 #' are sorted by size.
 #'
+#' @section Bootstrap:
+#' Every method has `interval = "bootstrap"`, which follows [set.seed()]. The data are resampled, in
+#' big blocks if they are taken as dependent. Values above the threshold are replaced by draws from
+#' the method's fitted tail, at probabilities that keep their ranks. The limits are percentiles of the
+#' replicates, moved by the bias that the replicates show.
+#'
 #' @inheritParams expectile
 #' @param level Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
 #'   lower tail, by reflection. A result of [matching_level()] serves too.
 #' @param k Whole numbers: how many of the largest observations the tail is fitted to. `NULL` lets
 #'   the method choose.
-#' @param method A method object: [via_splice()], [via_sample()], [via_weissman()] or [via_gp()].
-#' @param interval A string: `"auto"` for the best interval that the method has, `"none"`, or one
-#'   named on the method's help page.
+#' @param method A method object: [via_splice()], [via_sample()], [via_weissman()], [via_gp()] or
+#'   [via_short_tail()].
+#' @param interval A string: `"auto"` for the best interval that the method has, `"none"`,
+#'   `"bootstrap"`, or one named on the method's help page.
 #' @param conf_level A number: the confidence level of the interval.
 #' @param dependence A string: `"auto"`, `"none"` or `"blocks"`. See the section on dependence.
 #' @param blocks `NULL`, or the block lengths `c(big, small)`, which imply `dependence = "blocks"`.
@@ -101,6 +108,10 @@ estimate_measure <- function(measure, x, level, k, method, interval, conf_level,
 # The result frame for checked input, with undefined rows left as they are.
 measure_rows <- function(series, request, levels, k) {
   check_rows(series, levels$level, k)
+  if (request$interval == "bootstrap") {
+    values <- request$replicates * (length(levels$level) + 6)
+    check_size(values, 8, "bootstrap values", "Use fewer `replicates` or levels.")
+  }
   rows <- call_core(rs_measure, series = series, request = request, levels = levels, k = k)
   if (request$method$name == "sample") {
     rows$k[] <- 0L

@@ -2,15 +2,19 @@
 #'
 #' By default this is the level of the expectile that equals the quantile (Value at Risk) at `level`.
 #' Under a heavy tail its distance from 1 is \eqn{(1 - level)\, g(\gamma; from) / g(\gamma; to)}, with
-#' \eqn{g(\gamma; p) = \gamma / B(p, 1/\gamma - p + 1)} (Daouia, Girard and Stupfler 2019). The
-#' `"asymptotic"` interval is normal for the logarithm of that distance.
+#' \eqn{g(\gamma; p) = \gamma / B(p, 1/\gamma - p + 1)} (Daouia, Girard and Stupfler 2019). Under a short
+#' tail, from a quantile \eqn{q} to an expectile, it is
+#' \eqn{(1 - level)(x^* - q) / ((x^* - \bar X)(1 - 1/\gamma))}: see [via_short_tail()]. The
+#' `"asymptotic"` interval is normal for the logarithm of that distance. For short tails it covers
+#' poorly, so there `"auto"` is the `"posterior"` interval under the law of [via_splice()].
 #'
 #' The result can be the `level` of any measure. That gives the two-stage estimators, whose stages
 #' may use different `k`, and it keeps the full precision of levels very close to 1.
 #'
 #' @inheritParams extreme_expectile
 #' @param from,to Numbers, at least 1: the powers of the given and of the matching Lp-quantile.
-#' @param method A method that estimates a tail index: [via_weissman()] or [via_gp()].
+#' @param method A method that estimates a tail index: [via_weissman()], [via_gp()] or
+#'   [via_short_tail()].
 #' @param ... Must be empty.
 #' @return An [expectail_estimate] whose `estimate` is the matching level. Its further column
 #'   `tail_prob` is that level's distance from 1, or from 0 for the lower tail.
@@ -29,12 +33,16 @@ matching_level <- function(x, level, from = 1, to = 2, k = NULL, method = via_we
   k <- check_k(k, n)
   check_rows(series, levels$level, k)
   if (check_method(method)$name %in% c("splice", "sample")) {
-    refuse("argument", sprintf("`method` cannot be %s here.", method$label), "Use via_weissman() or via_gp().")
+    refuse(
+      "argument", sprintf("`method` cannot be %s here.", method$label),
+      "Use via_weissman(), via_gp() or via_short_tail()."
+    )
   }
   measure <- list(name = "matching_level", p = check_power(from, "from"))
   to <- check_power(to, "to")
   method <- resolve_method(method, list(p = c(to, measure$p)))
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, n = n, available = "asymptotic")
+  available <- c(if (method$name == "short_tail") "posterior", "asymptotic")
+  request <- new_request(measure, method, interval, conf_level, dependence, blocks, n = n, available = available)
   rows <- call_core(rs_matching_level, series = series, request = request, levels = levels, k = k, to = to)
   result <- request_estimate(rows, series, request, levels)
   result$tail_prob <- rows$estimate

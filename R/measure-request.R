@@ -25,7 +25,8 @@ new_request <- function(measure, method, interval, conf_level, dependence, block
   c(
     list(
       measure = measure, method = method, interval = interval,
-      conf_level = check_conf_level(conf_level), replicates = check_replicates(replicates)
+      conf_level = check_conf_level(conf_level), replicates = check_replicates(replicates),
+      seed = if (interval == "bootstrap") draw_seed()
     ),
     dependence
   )

@@ -17,7 +17,11 @@
 #' * `"lp"`, for heavy tails: the root of \eqn{\gamma / B(p, 1/\gamma - p + 1) = N/k}, where \eqn{N}
 #'   observations exceed the sample Lp-quantile. Its interval needs \eqn{\gamma < 1/(2(p - 1))}.
 #'
-#' The `"asymptotic"` interval is normal, and ignores the bias that grows with `k`. With `k = NULL`,
+#' The `"asymptotic"` interval is normal, and ignores the bias that grows with `k`. The `"drees"`
+#' interval allows for dependence by itself: its variance is \eqn{\sum_{i=j}^k (\gamma_i - \gamma_k)^2}
+#' over \eqn{k \log(k/j)}, from \eqn{j = \max(5, \sqrt{k})} (Daouia, Padoan and Stupfler 2024).
+#'
+#' With `k = NULL`,
 #' [choose_k()] supplies `k`: by the AMSE for `"hill"`, and otherwise by the stability of the path.
 #'
 #' @inheritParams extreme_expectile
@@ -25,7 +29,7 @@
 #' @param bias_reduce Logical. Should the second-order bias be removed? It applies to `"hill"` (Caeiro,
 #'   Gomes and Pestana 2005), `"expectile"` (Girard, Stupfler and Usseglio-Carleve 2022) and `"lp"`.
 #' @param p A number above 1, for `"lp"` only.
-#' @param interval A string: `"auto"`, `"asymptotic"` or `"none"`.
+#' @param interval A string: `"auto"`, `"asymptotic"`, `"drees"` or `"none"`.
 #' @param ... Must be empty.
 #' @return An [expectail_estimate] with one row per series and `k`.
 #' @examples
@@ -42,7 +46,7 @@ tail_index <- function(x, k = NULL, estimator = c("ml", "hill", "moment", "picka
   k <- check_k(k, min(lengths(series)))
   check_rows(series, NULL, k)
   dependence <- check_dependence(dependence, blocks, min(lengths(series)))
-  interval <- resolve_interval(interval, "asymptotic", "a tail index")
+  interval <- resolve_interval(interval, c("asymptotic", "drees"), "a tail index")
   check_defined(index_rows(series, index, k, interval, check_conf_level(conf_level), dependence))
 }
 
@@ -69,7 +73,8 @@ index_rows <- function(series, index, k, interval = "asymptotic", conf_level = 0
   rows <- call_core(
     rs_tail_index,
     series = series, k = k, index = index$name, index_p = index[["p"]], bias_reduce = index$bias_reduce,
-    conf_level = if (interval != "none") conf_level, dependence = dependence$dependence, blocks = dependence$blocks
+    interval = interval, conf_level = if (interval != "none") conf_level,
+    dependence = dependence$dependence, blocks = dependence$blocks
   )
   new_estimate(rows, lengths(series), "tail_index", index$label, NA_real_, interval, conf_level)
 }

@@ -47,16 +47,21 @@ resolve_method <- function(method, measure) {
   if (identical(method[["index"]], "lp") && is.null(method$index_p)) {
     method$index_p <- index_power(method, measure)
   }
+  if (method$name == "short_tail") {
+    check_short_tail_measure(method, measure)
+  }
   method
 }
 
 # The intervals that a resolved method has for a measure, best first.
 method_intervals <- function(method, measure, dependence) {
-  switch(method$name,
+  own <- switch(method$name,
     splice = "posterior",
     weissman = weissman_intervals(method, measure, dependence),
+    short_tail = c("bootstrap", "asymptotic", "drees"),
     "asymptotic"
   )
+  unique(c(own, "bootstrap"))
 }
 
 # The interval to compute, given the user's choice and those available, best first.

@@ -90,8 +90,12 @@ check_defined <- function(result, estimate = .subset2(result, "estimate"),
   }
   reasons <- unique(status[failed])
   if (all(is.na(estimate))) {
+    gamma <- .subset2(result, "gamma")
+    index <- if (!all(is.na(gamma))) {
+      sprintf(" The index is estimated at %s.", span(gamma[!is.na(gamma)], function(it) sprintf("%.3f", it)))
+    }
     refuse(
-      "undefined", sprintf("There is no estimate: %s.", enumerate(reasons)),
+      "undefined", paste0("There is no estimate: ", enumerate(reasons), ".", index),
       status_remedy(reasons[1])
     )
   }
@@ -101,7 +105,7 @@ check_defined <- function(result, estimate = .subset2(result, "estimate"),
       "%s of %s rows are incomplete: %s.",
       with_commas(sum(failed)), with_commas(length(failed)), enumerate(reasons)
     ),
-    "The `status` column gives each row's reason."
+    paste("The `status` column gives each row's reason.", if (anyNA(estimate)) status_remedy(reasons[1]))
   )
   result
 }

@@ -113,6 +113,7 @@ caution_advice <- c(
   ),
   "sorted data" = "the data are sorted by size, so they were taken as independent.",
   "few exceedances" = "very few independent observations lie in the tail.",
+  "endpoint below the maximum" = "the fitted endpoint lies below the largest observation, which contradicts it.",
   "outlier" = "the largest value dwarfs all others. Check that it is not an error."
 )
 
@@ -138,7 +139,7 @@ result_notes <- function(x) {
   largest <- if (length(k) > 0) {
     sprintf("the %s %s of ", span(k), if (any(x$level < 0.5, na.rm = TRUE)) "most extreme" else "largest")
   }
-  clustered <- !is.na(x$inflation) & x$inflation > 1 & x$interval != "none"
+  clustered <- !is.na(x$inflation) & x$inflation > 1 & !x$interval %in% c("none", "drees")
   cautions <- unique(unlist(strsplit(unique(x$caution[!is.na(x$caution)]), "; ", fixed = TRUE)))
   c(
     paste0("Rests on ", largest, span(x$n), " observations."),

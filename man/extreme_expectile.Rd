@@ -70,10 +70,11 @@ lower tail, by reflection. A result of \code{\link[=matching_level]{matching_lev
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}
 
-\item{method}{A method object: \code{\link[=via_splice]{via_splice()}}, \code{\link[=via_sample]{via_sample()}}, \code{\link[=via_weissman]{via_weissman()}} or \code{\link[=via_gp]{via_gp()}}.}
+\item{method}{A method object: \code{\link[=via_splice]{via_splice()}}, \code{\link[=via_sample]{via_sample()}}, \code{\link[=via_weissman]{via_weissman()}}, \code{\link[=via_gp]{via_gp()}} or
+\code{\link[=via_short_tail]{via_short_tail()}}.}
 
-\item{interval}{A string: \code{"auto"} for the best interval that the method has, \code{"none"}, or one
-named on the method's help page.}
+\item{interval}{A string: \code{"auto"} for the best interval that the method has, \code{"none"},
+\code{"bootstrap"}, or one named on the method's help page.}
 
 \item{conf_level}{A number: the confidence level of the interval.}
 
@@ -116,6 +117,14 @@ number of exceedances in a block of observations, over its mean (Davison, Padoan
 \eqn{\log^2 n}, and its small ones outlast autocorrelations of 0.1 in the series and its square.
 \code{"auto"} applies a like estimate only when it is significantly above 1, and never to data that
 are sorted by size.
+}
+
+\section{Bootstrap}{
+
+Every method has \code{interval = "bootstrap"}, which follows \code{\link[=set.seed]{set.seed()}}. The data are resampled, in
+big blocks if they are taken as dependent. Values above the threshold are replaced by draws from
+the method's fitted tail, at probabilities that keep their ranks. The limits are percentiles of the
+replicates, moved by the bias that the replicates show.
 }
 
 \examples{

@@ -31,10 +31,11 @@ lower tail, by reflection. A result of \code{\link[=matching_level]{matching_lev
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}
 
-\item{method}{A method that estimates a tail index: \code{\link[=via_weissman]{via_weissman()}} or \code{\link[=via_gp]{via_gp()}}.}
+\item{method}{A method that estimates a tail index: \code{\link[=via_weissman]{via_weissman()}}, \code{\link[=via_gp]{via_gp()}} or
+\code{\link[=via_short_tail]{via_short_tail()}}.}
 
-\item{interval}{A string: \code{"auto"} for the best interval that the method has, \code{"none"}, or one
-named on the method's help page.}
+\item{interval}{A string: \code{"auto"} for the best interval that the method has, \code{"none"},
+\code{"bootstrap"}, or one named on the method's help page.}
 
 \item{conf_level}{A number: the confidence level of the interval.}
 
@@ -53,8 +54,11 @@ An \link{expectail_estimate} whose \code{estimate} is the matching level. Its fu
 \description{
 By default this is the level of the expectile that equals the quantile (Value at Risk) at \code{level}.
 Under a heavy tail its distance from 1 is \eqn{(1 - level)\, g(\gamma; from) / g(\gamma; to)}, with
-\eqn{g(\gamma; p) = \gamma / B(p, 1/\gamma - p + 1)} (Daouia, Girard and Stupfler 2019). The
-\code{"asymptotic"} interval is normal for the logarithm of that distance.
+\eqn{g(\gamma; p) = \gamma / B(p, 1/\gamma - p + 1)} (Daouia, Girard and Stupfler 2019). Under a short
+tail, from a quantile \eqn{q} to an expectile, it is
+\eqn{(1 - level)(x^* - q) / ((x^* - \bar X)(1 - 1/\gamma))}: see \code{\link[=via_short_tail]{via_short_tail()}}. The
+\code{"asymptotic"} interval is normal for the logarithm of that distance. For short tails it covers
+poorly, so there \code{"auto"} is the \code{"posterior"} interval under the law of \code{\link[=via_splice]{via_splice()}}.
 }
 \details{
 The result can be the \code{level} of any measure. That gives the two-stage estimators, whose stages

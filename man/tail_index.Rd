@@ -32,7 +32,7 @@ Gomes and Pestana 2005), \code{"expectile"} (Girard, Stupfler and Usseglio-Carle
 
 \item{p}{A number above 1, for \code{"lp"} only.}
 
-\item{interval}{A string: \code{"auto"}, \code{"asymptotic"} or \code{"none"}.}
+\item{interval}{A string: \code{"auto"}, \code{"asymptotic"}, \code{"drees"} or \code{"none"}.}
 
 \item{conf_level}{A number: the confidence level of the interval.}
 
@@ -68,7 +68,11 @@ expectile of level \eqn{1 - k/n}. Its interval needs \eqn{\gamma < 1/2}.
 observations exceed the sample Lp-quantile. Its interval needs \eqn{\gamma < 1/(2(p - 1))}.
 }
 
-The \code{"asymptotic"} interval is normal, and ignores the bias that grows with \code{k}. With \code{k = NULL},
+The \code{"asymptotic"} interval is normal, and ignores the bias that grows with \code{k}. The \code{"drees"}
+interval allows for dependence by itself: its variance is \eqn{\sum_{i=j}^k (\gamma_i - \gamma_k)^2}
+over \eqn{k \log(k/j)}, from \eqn{j = \max(5, \sqrt{k})} (Daouia, Padoan and Stupfler 2024).
+
+With \code{k = NULL},
 \code{\link[=choose_k]{choose_k()}} supplies \code{k}: by the AMSE for \code{"hill"}, and otherwise by the stability of the path.
 }
 \examples{

@@ -7,6 +7,7 @@ use extendr_api::prelude::*;
 
 mod boundary;
 mod convert;
+mod diagnostics;
 mod measures;
 mod requests;
 mod samples;
@@ -14,6 +15,7 @@ mod samples;
 extendr_module! {
     mod expectail;
     use boundary;
+use diagnostics;
     use measures;
     use samples;
 }

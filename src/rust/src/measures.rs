@@ -3,7 +3,7 @@
 use crate::boundary::guard;
 use crate::convert::{Args, Outcome, Record};
 use crate::requests;
-use expectail_core::fit::index::index_row;
+use expectail_core::fit::index::{Spread, index_row};
 use expectail_core::fit::{Tail, choice};
 use expectail_core::method::series::{Row, each_cell, with_k};
 use expectail_core::runtime::map;
@@ -25,7 +25,7 @@ fn over_series(
 fn rs_measure(args: List) -> Robj {
     guard(args, |args| {
         let (request, levels) = (requests::request(&args.nested("request")?)?, requests::levels(args)?);
-        over_series(args, |_, data, ks| request.series_rows(data, ks, &levels))
+        over_series(args, |position, data, ks| request.for_task(position).series_rows(data, ks, &levels))
     })
 }
 
@@ -35,6 +35,14 @@ fn rs_matching_level(args: List) -> Robj {
         let (request, levels, to) =
             (requests::request(&args.nested("request")?)?, requests::levels(args)?, args.number("to")?);
         over_series(args, |_, data, ks| request.matching_rows(data, ks, &levels, to))
+    })
+}
+
+#[extendr]
+fn rs_right_endpoint(args: List) -> Robj {
+    guard(args, |args| {
+        let request = requests::request(&args.nested("request")?)?;
+        over_series(args, |_, data, ks| request.endpoint_rows(data, ks))
     })
 }
 
@@ -54,8 +62,10 @@ fn rs_tail_index(args: List) -> Robj {
     guard(args, |args| {
         let (index, dependence) = (requests::index(args)?, requests::dependence(args)?);
         let conf_level = args.optional("conf_level", Args::number)?;
+        let spread =
+            if args.text("interval")? == "drees" { Spread::Path } else { Spread::Asymptotic(dependence) };
         let rows = |tail: &mut Tail, ks: &[usize]| {
-            each_cell(ks, &[0.0], |k, _| Ok(index_row(tail, index, k, conf_level, dependence)))
+            each_cell(ks, &[0.0], |k, _| Ok(index_row(tail, index, k, conf_level, spread)))
         };
         over_series(args, |_, data, ks| {
             with_k(&mut Tail::new(data), ks, 1, |tail| choice::automatic_k(tail, index), rows)
@@ -101,7 +111,8 @@ extendr_module! {
     mod measures;
     fn rs_measure;
     fn rs_matching_level;
-    fn rs_marginal_shortfall;
+    fn rs_right_endpoint;
+fn rs_marginal_shortfall;
     fn rs_tail_index;
     fn rs_second_order;
     fn rs_path_grid;

@@ -6,8 +6,10 @@ use expectail_core::fit::Fitter;
 use expectail_core::fit::index::Index;
 use expectail_core::method::gp::{Gp, ScaleRule};
 use expectail_core::method::series::Level;
+use expectail_core::method::short_tail::ShortTail;
 use expectail_core::method::weissman::Weissman;
 use expectail_core::method::{Interval, Measure, Method, Request};
+use expectail_core::random::Seed;
 
 const FITTERS: &[(&str, Fitter)] = &[("ml", Fitter::MaximumLikelihood), ("moment", Fitter::Moment)];
 
@@ -19,7 +21,15 @@ const INTERVALS: &[(&str, Interval)] = &[
     ("corrected", Interval::Corrected),
     ("padoan_stupfler", Interval::PadoanStupfler),
     ("drees", Interval::Drees),
+    ("bootstrap", Interval::Bootstrap),
 ];
+
+/// The two integers of `seed` as one. Only work that draws random numbers needs to give them.
+pub fn seed(args: &Args) -> Outcome<Seed> {
+    Ok(args
+        .optional("seed", Args::counts)?
+        .map_or(Seed(0), |halves| Seed((halves[0] as u64) << 32 | halves[1] as u64)))
+}
 
 pub fn dependence(args: &Args) -> Outcome<Dependence> {
     let blocks =
@@ -67,6 +77,9 @@ fn method(args: &Args) -> Outcome<Method> {
         "weissman" => {
             Method::Weissman(Weissman { anchor, index: index(args)?, mean_adjust: args.flag("mean_adjust")? })
         }
+        "short_tail" => {
+            Method::ShortTail(ShortTail { anchor, fitter: args.choice("fit", FITTERS)?, scale: scale()? })
+        }
         "gp" => Method::Gp(Gp { anchor, fitter: args.choice("fit", FITTERS)?, scale: scale()? }),
         _ => args.choice("name", &[("splice", Method::Splice), ("sample", Method::Sample)])?,
     })
@@ -79,5 +92,7 @@ pub fn request(args: &Args) -> Outcome<Request> {
         interval: args.choice("interval", INTERVALS)?,
         conf_level: args.number("conf_level")?,
         dependence: dependence(args)?,
+        replicates: args.count("replicates")?,
+        seed: seed(args)?,
     })
 }

@@ -161,6 +161,11 @@ impl Clustering {
         self.dependence
     }
 
+    /// The length of the blocks in which exceedances are counted.
+    pub fn block_length(&self) -> usize {
+        self.tilings.first().map_or(1, |tiling| tiling.blocks.big)
+    }
+
     /// Whether the data were found sorted by size, and so were taken as independent.
     pub fn data_are_sorted(&self) -> bool {
         self.sorted

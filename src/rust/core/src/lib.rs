@@ -10,6 +10,7 @@
 #![forbid(unsafe_code)]
 
 pub mod dependence;
+pub mod diagnostics;
 pub mod fit;
 pub mod method;
 pub mod numerics;

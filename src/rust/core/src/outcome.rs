@@ -26,6 +26,9 @@ statuses! {
     NoMean => "the tail index is 1 or more, so the mean is infinite",
     IndexPastPower => "the tail index is 1/(p - 1) or more, so the Lp-quantile does not exist",
     IndexNotPositive => "the tail index is not positive",
+    IndexNotNegative => "the tail index is not negative",
+    EndpointBelowMean => "the endpoint is below the mean",
+    ReplicatesFailed => "no interval: most bootstrap replicates failed",
     LawsVariance => "no interval: the tail index is 1/2 or more",
     LpVariance => "no interval: the tail index is 1/(2(p - 1)) or more",
     NoSecondOrder => "the second-order parameters cannot be estimated",
@@ -61,6 +64,8 @@ pub enum Caution {
     FewExceedances,
     /// The largest value dwarfs the rest of the tail.
     Outlier,
+    /// The fitted law ends below the largest observation.
+    EndpointBelowMaximum,
 }
 
 impl Caution {
@@ -72,6 +77,7 @@ impl Caution {
         "sorted data",
         "few exceedances",
         "outlier",
+        "endpoint below the maximum",
     ];
 
     /// This caution's bit if `condition` holds, and otherwise no bit.

@@ -63,6 +63,13 @@ impl<'a> Tail<'a> {
         self.clustering.as_mut().map_or(1.0, |clustering| clustering.inflation(&mut self.sample, k))
     }
 
+    /// The length of the runs that a bootstrap must keep together: 1 for independent data.
+    pub fn bootstrap_block(&mut self, k: usize, dependence: Dependence) -> usize {
+        let independent =
+            self.inflation(k, dependence) == 1.0 && !matches!(dependence, Dependence::Blocks(_));
+        self.clustering.as_ref().filter(|_| !independent).map_or(1, Clustering::block_length)
+    }
+
     /// The cautions that the `k` largest values themselves give rise to.
     pub fn cautions(&mut self, k: usize) -> u16 {
         let sorted = self.clustering.as_ref().is_some_and(Clustering::data_are_sorted);

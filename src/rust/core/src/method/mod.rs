@@ -1,13 +1,15 @@
 //! Risk measures at extreme levels: what is asked for, and which method answers.
 
+pub mod bootstrap;
 mod empirical;
 pub mod gp;
 pub mod marginal;
 pub mod matching;
 mod measure;
 pub mod series;
-mod splice;
-mod spliced_law;
+pub mod short_tail;
+pub mod splice;
+pub mod spliced_law;
 mod spliced_lp;
 pub mod variance;
 pub mod weissman;
@@ -18,6 +20,7 @@ use crate::dependence::Dependence;
 use crate::fit::index::Index;
 use crate::fit::{Tail, choice};
 use crate::outcome::{Estimate, Fallible, Status};
+use crate::random::Seed;
 use crate::runtime::checkpoint;
 
 /// A way to estimate a measure.
@@ -29,6 +32,7 @@ pub enum Method {
     Sample,
     Weissman(weissman::Weissman),
     Gp(gp::Gp),
+    ShortTail(short_tail::ShortTail),
 }
 
 impl Method {
@@ -37,7 +41,9 @@ impl Method {
         match self {
             Method::Splice | Method::Sample => None,
             Method::Weissman(method) => Some(method.index),
-            Method::Gp(method) => Some(Index::Gp(method.fitter)),
+            Method::Gp(gp::Gp { fitter, .. }) | Method::ShortTail(short_tail::ShortTail { fitter, .. }) => {
+                Some(Index::Gp(*fitter))
+            }
         }
     }
 }
@@ -53,6 +59,7 @@ pub enum Interval {
     Corrected,
     PadoanStupfler,
     Drees,
+    Bootstrap,
 }
 
 /// Everything about an estimate but the data, k and the level.
@@ -63,9 +70,16 @@ pub struct Request {
     pub interval: Interval,
     pub conf_level: f64,
     pub dependence: Dependence,
+    /// The size and the seed of an interval that is simulated.
+    pub replicates: usize,
+    pub seed: Seed,
 }
 
 impl Request {
+    /// The same request with the random streams of task `index`.
+    pub fn for_task(&self, index: usize) -> Request {
+        Request { seed: self.seed.child(index), ..*self }
+    }
     /// The k that the method chooses for itself.
     pub fn automatic_k(&self, tail: &mut Tail) -> Fallible<usize> {
         match self.method.index() {
@@ -76,6 +90,14 @@ impl Request {
 
     /// The estimates at levels 1 − `probs` for each of `ks`, with k varying fastest.
     pub fn estimates(&self, tail: &mut Tail, ks: &[usize], probs: &[f64]) -> Vec<Estimate> {
+        if self.interval == Interval::Bootstrap {
+            let mut rows = Request { interval: Interval::None, ..*self }.estimates(tail, ks, probs);
+            for (column, &k) in ks.iter().enumerate() {
+                let mut at_k: Vec<&mut Estimate> = rows.iter_mut().skip(column).step_by(ks.len()).collect();
+                bootstrap::add_intervals(self, tail, k, probs, &mut at_k);
+            }
+            return rows;
+        }
         let mut rows = vec![Estimate::missing(Status::NotAvailable); ks.len() * probs.len()];
         for (column, &k) in ks.iter().enumerate() {
             let mut store = |level: usize, row: Estimate| {
@@ -89,6 +111,7 @@ impl Request {
                 Method::Sample => empirical::estimates(self, tail, probs, &mut store),
                 Method::Weissman(method) => method.estimates(self, tail, k, probs, &mut store),
                 Method::Gp(method) => method.estimates(self, tail, k, probs, &mut store),
+                Method::ShortTail(method) => method.estimates(self, tail, k, probs, &mut store),
             };
             if let Err(reason) = outcome {
                 (0..probs.len()).for_each(|level| store(level, Estimate::missing(reason)));

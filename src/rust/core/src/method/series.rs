@@ -125,6 +125,21 @@ impl Request {
         })
     }
 
+    /// The right endpoint for each of `ks` or the automatic k, by a short-tail method.
+    pub fn endpoint_rows(&self, data: &[f64], ks: Option<&[usize]>) -> Vec<Row> {
+        let row = |tail: &mut Tail, k| match self.method {
+            super::Method::ShortTail(method) => method.endpoint_row(self, tail, k),
+            _ => Err(Status::NotAvailable),
+        };
+        with_k(
+            &mut Tail::new(data),
+            ks,
+            1,
+            |tail| self.automatic_k(tail),
+            |tail, ks| each_cell(ks, &[0.0], |k, _| row(tail, k)),
+        )
+    }
+
     /// The marginal shortfalls of [`super::marginal::marginal_row`], in the same order.
     pub fn marginal_rows(
         &self,

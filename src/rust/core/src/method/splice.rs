@@ -8,12 +8,13 @@
 use super::spliced_law::{Body, Splice};
 use super::spliced_lp::{COARSE, FINE, LpEquation};
 use super::{Interval, Measure, Request, Store};
-use crate::fit::Tail;
 use crate::fit::posterior::Posterior;
+use crate::fit::{GpFit, Tail};
 use crate::numerics::roots::{UNBOUNDED, decreasing_root};
 use crate::numerics::special::gamma_at_score;
 use crate::numerics::summary::weighted_quantile;
 use crate::outcome::{Caution, Estimate, Fallible, Status, require};
+use crate::sample::Exceedances;
 
 /// The fewest exceedances that a fit is attempted on.
 const LEAST_EXCEEDANCES: usize = 3;
@@ -34,6 +35,37 @@ pub fn automatic_k(tail: &mut Tail) -> usize {
     }
 }
 
+/// A fitted law for the exceedances, which with the data below them makes a spliced law.
+#[derive(Clone, Copy, Debug)]
+pub struct TailModel {
+    pub exceedances: Exceedances,
+    pub fit: GpFit,
+}
+
+impl TailModel {
+    /// The measure of the spliced law at level 1 − `prob`, which may be infinite.
+    pub fn measure(&self, tail: &mut Tail, measure: Measure, prob: f64) -> f64 {
+        let splice = Splice { fit: self.fit, mass: tail.share(self.exceedances.count) };
+        measure_of(&mut Body::new(&mut tail.sample, self.exceedances), measure, &splice, prob, 0.0)
+    }
+}
+
+/// The method's own fit at k, for independent data.
+pub fn tail_model(tail: &mut Tail, k: usize) -> Fallible<TailModel> {
+    let (exceedances, posterior) = fit(tail, k, 1.0)?;
+    Ok(TailModel { exceedances, fit: posterior.centre() })
+}
+
+fn fit(tail: &mut Tail, k: usize, inflation: f64) -> Fallible<(Exceedances, Posterior)> {
+    require(k >= LEAST_EXCEEDANCES, Status::SmallK)?;
+    let exceedances = tail.sample.exceedances(k);
+    require(exceedances.count >= LEAST_EXCEEDANCES, Status::TiedTail)?;
+    Ok((
+        exceedances,
+        Posterior::new(tail.sample.largest(exceedances.count), exceedances.threshold, inflation)?,
+    ))
+}
+
 /// One law of the posterior.
 struct Scenario {
     splice: Splice,
@@ -43,21 +75,14 @@ struct Scenario {
 }
 
 pub fn estimates(request: &Request, tail: &mut Tail, k: usize, probs: &[f64], store: Store) -> Fallible<()> {
-    require(k >= LEAST_EXCEEDANCES, Status::SmallK)?;
-    let exceedances = tail.sample.exceedances(k);
-    require(exceedances.count >= LEAST_EXCEEDANCES, Status::TiedTail)?;
     let inflation = tail.inflation(k, request.dependence).max(1.0);
-    let posterior = Posterior::new(tail.sample.largest(exceedances.count), exceedances.threshold, inflation)?;
+    let (exceedances, posterior) = fit(tail, k, inflation)?;
     let centre = Splice { fit: posterior.centre(), mass: tail.share(exceedances.count) };
     let scenarios = match request.interval {
         Interval::None => Vec::new(),
         _ => scenarios(&posterior, centre.mass),
     };
-    let infinite: f64 = scenarios
-        .iter()
-        .filter(|it| request.measure.exists(it.splice.fit.gamma).is_err())
-        .map(|it| it.weight)
-        .sum();
+    let infinite = infinite_share(&scenarios, request.measure);
     let cautions = tail.cautions(exceedances.count)
         | Caution::InfiniteMoment.when(infinite > 0.01)
         | Caution::FewExceedances.when(posterior.effective_count() < 15.0);
@@ -82,6 +107,43 @@ pub fn estimates(request: &Request, tail: &mut Tail, k: usize, probs: &[f64], st
     Ok(())
 }
 
+/// Adds to `row` the posterior interval of any `quantity` of the spliced law, stretched to reach
+/// the row's estimate.
+pub fn with_posterior(
+    request: &Request,
+    tail: &mut Tail,
+    k: usize,
+    row: Estimate,
+    quantity: impl Fn(&mut Body, &Splice) -> f64,
+) -> Estimate {
+    let inflation = tail.inflation(k, request.dependence).max(1.0);
+    row.with_interval(inflation, |value| {
+        let (exceedances, posterior) = fit(tail, k, inflation)?;
+        let scenarios = scenarios(&posterior, tail.share(exceedances.count));
+        let mut body = Body::new(&mut tail.sample, exceedances);
+        let values = sorted(&scenarios, |it| quantity(&mut body, &it.splice));
+        let (lower, upper) = equal_tailed(&values, request.conf_level);
+        Ok((lower.min(value), upper.max(value)))
+    })
+}
+
+/// The values of the scenarios in increasing order, with their weights.
+fn sorted(scenarios: &[Scenario], mut value: impl FnMut(&Scenario) -> f64) -> Vec<(f64, f64)> {
+    let mut values: Vec<(f64, f64)> =
+        scenarios.iter().map(|scenario| (value(scenario), scenario.weight)).collect();
+    values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    values
+}
+
+fn equal_tailed(sorted: &[(f64, f64)], conf_level: f64) -> (f64, f64) {
+    (weighted_quantile(sorted, (1.0 - conf_level) / 2.0), weighted_quantile(sorted, (1.0 + conf_level) / 2.0))
+}
+
+/// The posterior probability that the measure is infinite.
+fn infinite_share(scenarios: &[Scenario], measure: Measure) -> f64 {
+    scenarios.iter().filter(|it| measure.exists(it.splice.fit.gamma).is_err()).map(|it| it.weight).sum()
+}
+
 /// The posterior draws, each with a mass from Beta(k + 1, n − k) for the effective k and n.
 fn scenarios(posterior: &Posterior, mass: f64) -> Vec<Scenario> {
     let above = posterior.effective_count();
@@ -100,7 +162,7 @@ fn scenarios(posterior: &Posterior, mass: f64) -> Vec<Scenario> {
 }
 
 /// The measure of one law, with `noise` added to the body's term.
-fn measure_of(body: &mut Body, measure: Measure, splice: &Splice, prob: f64, noise: f64) -> f64 {
+pub fn measure_of(body: &mut Body, measure: Measure, splice: &Splice, prob: f64, noise: f64) -> f64 {
     match measure {
         _ if measure.exists(splice.fit.gamma).is_err() => f64::INFINITY,
         Measure::QUANTILE => body.quantile(splice, prob, noise),
@@ -132,12 +194,6 @@ fn lp_root(
 /// The equal-tailed posterior interval around `value`.
 fn limits(body: &mut Body, request: &Request, scenarios: &[Scenario], prob: f64, value: f64) -> (f64, f64) {
     let outside = (1.0 - request.conf_level) / 2.0;
-    let sorted = |of: &mut dyn FnMut(&Scenario) -> f64| {
-        let mut values: Vec<(f64, f64)> =
-            scenarios.iter().map(|scenario| (of(scenario), scenario.weight)).collect();
-        values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        values
-    };
     let spread = match request.measure {
         Measure::EXPECTILE => body.sample.score_spread(value, 1.0 - prob, prob, body.threshold),
         Measure::QUANTILE => {
@@ -151,15 +207,11 @@ fn limits(body: &mut Body, request: &Request, scenarios: &[Scenario], prob: f64,
         // A limit is the point that the right share of the laws place their Lp-quantile below.
         // That needs one pass over the body for each point tried, not one for each law.
         Measure::Lp(p) => {
-            let infinite: f64 = scenarios
-                .iter()
-                .filter(|it| request.measure.exists(it.splice.fit.gamma).is_err())
-                .map(|it| it.weight)
-                .sum();
+            let infinite = infinite_share(scenarios, request.measure);
             let limit = |level: f64| {
                 let quantile = |equation: &LpEquation| {
                     weighted_quantile(
-                        &sorted(&mut |it| equation.imbalance(&it.splice, it.noise, &COARSE)),
+                        &sorted(scenarios, |it| equation.imbalance(&it.splice, it.noise, &COARSE)),
                         level,
                     )
                 };
@@ -172,6 +224,8 @@ fn limits(body: &mut Body, request: &Request, scenarios: &[Scenario], prob: f64,
             return (limit(outside), limit(1.0 - outside));
         }
     };
-    let values = sorted(&mut |it| measure_of(body, request.measure, &it.splice, prob, it.noise * spread));
-    (weighted_quantile(&values, outside), weighted_quantile(&values, 1.0 - outside))
+    equal_tailed(
+        &sorted(scenarios, |it| measure_of(body, request.measure, &it.splice, prob, it.noise * spread)),
+        request.conf_level,
+    )
 }

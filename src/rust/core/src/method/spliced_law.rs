@@ -47,8 +47,30 @@ impl<'s, 'a> Body<'s, 'a> {
         (self.sample.n() - self.above) as f64
     }
 
-    /// E(X − point)₊ and P(X > point) under the spliced law, for a point below the threshold.
+    /// The threshold less the mean of the spliced law.
+    fn offset(&self, splice: &Splice) -> f64 {
+        (1.0 - splice.mass) * self.depth - splice.mass * splice.mean_excess()
+    }
+
+    /// The tail probability at which `point` is the quantile, or the expectile if so asked.
+    pub fn tail_probability(&mut self, splice: &Splice, point: f64, expectile: bool) -> f64 {
+        let (stop_loss, survival) = self.stop_loss(splice, point);
+        if expectile {
+            stop_loss / (2.0 * stop_loss + point - self.threshold + self.offset(splice))
+        } else {
+            survival
+        }
+    }
+
+    /// E(X − point)₊ and P(X > point) under the spliced law.
     fn stop_loss(&mut self, splice: &Splice, point: f64) -> (f64, f64) {
+        if point > self.threshold {
+            let rarity = splice.log_rarity(point - self.threshold);
+            return (
+                splice.mass * splice.mean_excess() * ((splice.fit.gamma - 1.0) * rarity).exp(),
+                splice.mass * (-rarity).exp(),
+            );
+        }
         let (weight, gap) = ((1.0 - splice.mass) / self.size(), self.threshold - point);
         let inside = self.sample.excess_above(point) - self.excess - self.above as f64 * gap;
         let count = self.sample.count_above(point).saturating_sub(self.above) as f64;
@@ -79,8 +101,7 @@ impl<'s, 'a> Body<'s, 'a> {
     /// (1 − 2 prob) E(X − e)₊ + `noise` = prob (e − E X).
     pub fn expectile(&mut self, splice: &Splice, prob: f64, noise: f64) -> f64 {
         let tail_part = splice.mass * splice.mean_excess();
-        // The threshold less the mean.
-        let offset = (1.0 - splice.mass) * self.depth - tail_part - noise / prob;
+        let offset = self.offset(splice) - noise / prob;
         let pull = (1.0 - 2.0 * prob) / prob;
         if pull * tail_part > offset {
             return self.threshold + expectile_excess(splice.fit, pull * tail_part, offset);

@@ -1,0 +1,84 @@
+//! Entry points for the tests and summaries of a tail's kind.
+
+use crate::boundary::guard;
+use crate::convert::{Args, Outcome, Record};
+use crate::requests;
+use expectail_core::diagnostics::{
+    extremogram, heavy_tail_p_value, heavy_tail_statistic, zero_index_statistic,
+};
+use expectail_core::fit::index::{Index, path_variance};
+use expectail_core::fit::{Fitter, Tail};
+use expectail_core::method::splice;
+use extendr_api::prelude::*;
+
+/// The given k, or else that of the default method.
+fn k_or_default(args: &Args, tail: &mut Tail) -> Outcome<usize> {
+    Ok(args.optional("k", Args::count)?.unwrap_or_else(|| splice::automatic_k(tail)))
+}
+
+fn test_result(k: usize, gamma: f64, inflation: f64, statistic: f64) -> Record {
+    Record::new()
+        .with("k", k as i32)
+        .with("gamma", gamma)
+        .with("inflation", inflation)
+        .with("statistic", statistic)
+}
+
+#[extendr]
+fn rs_test_heavy(args: List) -> Robj {
+    guard(args, |args| {
+        let (mut tail, k) = (Tail::new(args.numbers("x")?), args.count("k")?);
+        let inflation = tail.inflation(k, requests::dependence(args)?).max(1.0);
+        let statistic = heavy_tail_statistic(&mut tail, k, inflation)?;
+        Ok(test_result(k, tail.hill(k)?, inflation, statistic)
+            .with("p_value", heavy_tail_p_value(statistic, k))
+            .finish())
+    })
+}
+
+// The variance under the null hypothesis is 1 for independent data.
+#[extendr]
+fn rs_test_light(args: List) -> Robj {
+    guard(args, |args| {
+        let mut tail = Tail::new(args.numbers("x")?);
+        let k = k_or_default(args, &mut tail)?;
+        let gamma = tail.ml_fit(k)?.gamma;
+        let variance = match args.flag("drees")? {
+            true => path_variance(&mut tail, Index::Gp(Fitter::MaximumLikelihood), k).unwrap_or(1.0),
+            false => tail.inflation(k, requests::dependence(args)?),
+        };
+        Ok(test_result(k, gamma, variance.max(1.0), zero_index_statistic(gamma, k, variance.max(1.0)))
+            .finish())
+    })
+}
+
+// The log-spacings reach as far towards k as the data are positive.
+#[extendr]
+fn rs_tail_summary(args: List) -> Robj {
+    guard(args, |args| {
+        let mut tail = Tail::new(args.numbers("x")?);
+        let (k, depths) =
+            (k_or_default(args, &mut tail)?, args.optional("depths", Args::counts)?.unwrap_or_default());
+        let positives = tail.sample.largest(k + 1).partition_point(|&x| x > 0.0);
+        let spacings = tail.log_spacings(positives.saturating_sub(1))?.to_vec();
+        let threshold = tail.sample.threshold(k);
+        Ok(Record::new()
+            .with("k", k as i32)
+            .with("threshold", threshold)
+            .numbers("spacings", spacings.into_iter())
+            .numbers("thresholds", depths.iter().map(|&depth| tail.sample.threshold(depth)))
+            .numbers("mean_excess", depths.iter().map(|&depth| tail.sample.mean_excess(depth)))
+            .numbers(
+                "extremogram",
+                extremogram(tail.sample.data(), threshold, args.count("lags")?).into_iter(),
+            )
+            .finish())
+    })
+}
+
+extendr_module! {
+    mod diagnostics;
+    fn rs_test_heavy;
+    fn rs_test_light;
+    fn rs_tail_summary;
+}

@@ -1,0 +1,33 @@
+test_that("the statistics follow their formulas", {
+  hill <- reference_log_moment(rivers, 30, 1)
+  s <- (1:3e5 - 0.5) / 3e5
+  integrand <- (log(largest(rivers, floor(30 * s) + 1) / largest(rivers, 31)) / hill + log(s))^2 * s^2
+  expect_close(test_tail(rivers, 30, dependence = "none")$statistic, 30 * mean(integrand), 1e-6)
+  wald <- test_tail(dax, 100, "light", blocks = c(56, 15))
+  z <- (reference_ml_fit(dax, 100)$gamma + 0.03) * sqrt(100 / reference_inflation(dax, 100, 56, 15))
+  expect_close(c(wald$statistic, wald$p.value), c(z, pnorm(z)), 1e-6)
+})
+
+test_that("the tests hold their size on exact tails, and have power", {
+  set.seed(13)
+  rejections <- function(draw, null, times) mean(replicate(times, test_tail(draw(), null = null)$p.value < 0.05))
+  expect_lt(abs(rejections(function() runif(300)^-0.3, "heavy", 400) - 0.05), 0.03)
+  expect_lt(abs(rejections(function() rexp(1500), "light", 1000) - 0.05), 0.025)
+  expect_gt(rejections(function() runif(1500), "heavy", 30), 0.9)
+  expect_gt(rejections(function() rbeta(1500, 3, 2.5), "light", 30), 0.9)
+})
+
+test_that("the diagnostics name the tail and draw one page", {
+  samples <- list(heavy = qt(ppoints(3000), 3), light = qexp(ppoints(3000)), short = -qbeta(ppoints(3000), 3, 2.5))
+  for (kind in names(samples)) {
+    diagnostics <- tail_diagnostics(samples[[kind]])
+    expect_equal(diagnostics$verdict, kind)
+    expect_output(print(diagnostics), paste0("looks ", kind, ".*via_splice"))
+    expect_draws(plot(diagnostics))
+  }
+  diagnostics <- tail_diagnostics(dax, 100)
+  above <- dax > largest(dax, 101)
+  expect_equal(diagnostics$extremogram[2], sum(above[-(1:2)] & head(above, -2)) / 100)
+  expect_equal(diagnostics$mean_excess[1], mean(largest(dax, 1:5)) - largest(dax, 6))
+  expect_output(print(diagnostics), "cluster in time")
+})

@@ -1,0 +1,36 @@
+# What the study scripts share. They run from the project's root, through tools/study.sh.
+library(expectail)
+options(width = 150)
+
+# The number of replicates on the command line, or the study's own.
+replicate_count <- function(default) {
+  as.integer(c(commandArgs(trailingOnly = TRUE), default)[1])
+}
+
+show_table <- function(title, table, digits = 3) {
+  cat("\n", title, "\n", sep = "")
+  print(table, digits = digits, row.names = !is.data.frame(table))
+}
+
+save_plot <- function(name, code, width = 1500, height = 950) {
+  path <- file.path(".local", paste0(name, ".png"))
+  grDevices::png(path, width, height, res = 130)
+  on.exit(grDevices::dev.off())
+  force(code)
+  cat("\nPlot: ", path, "\n", sep = "")
+}
+
+shared_data <- function(name) {
+  path <- file.path(Sys.getenv("EXPECTAIL_SHARED"), "data", name)
+  if (!file.exists(path)) {
+    stop("This study needs data/", name, " in the folder that EXPECTAIL_SHARED names.", call. = FALSE)
+  }
+  utils::read.csv(path)
+}
+
+# The six estimators of the short-tails paper.
+short_tail_methods <- list(
+  "LAWS-1 ML" = via_short_tail("laws", "ml", 1), "LAWS-2 ML" = via_short_tail("laws", "ml", 2),
+  "QB ML" = via_short_tail("quantile", "ml"), "LAWS-1 moment" = via_short_tail("laws", "moment", 1),
+  "LAWS-2 moment" = via_short_tail("laws", "moment", 2), "QB moment" = via_short_tail("quantile", "moment")
+)
