@@ -4,6 +4,11 @@
 #' *method* is a small object, such as [via_splice()], that every measure accepts. A *result* is
 #' a data frame with one row per series, level and `k`: see [expectail_estimate].
 #'
+#' @section Coming from ExtremeRisks or Expectrem:
+#' Their functions are here under the same names, on five pages: [mirror-extremerisks],
+#' [mirror-extremerisks-joint], [mirror-simulators], [mirror-expectrem] and [population-values]. See
+#' `vignette("migration")`.
+#'
 #' @section Conditions:
 #' Errors have class `expectail_error`, and one of `expectail_error_data`, `_level`, `_k`,
 #' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large)

@@ -119,6 +119,10 @@ clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x
   check_flag(na.rm, "na.rm")
   values <- read_series(x, arg)$values
   constant <- TRUE
+  # Series that lose different times to missing values no longer line up.
+  if (na.rm && length(values) > 1 && varies(lapply(values, function(series) which(is.na(series))))) {
+    attr(values, "shifted") <- TRUE
+  }
   for (position in seq_along(values)) {
     facts <- call_core(rs_inspect, x = values[[position]])
     if (!isTRUE(facts$size < 1e300)) {

@@ -46,7 +46,7 @@ marginal_shortfall <- function(x, market, level, given = c("quantile", "expectil
     rs_marginal_shortfall,
     series = pairs$firms, markets = pairs$markets, request = request, levels = levels, k = k
   )
-  check_defined(request_estimate(rows, pairs$firms, request, levels))
+  check_defined(request_estimate(rows, pairs$firms, request, levels, list(series = pairs$firms, request = request)))
 }
 
 # For each firm, its losses and the market's at the same times.
@@ -72,7 +72,8 @@ paired_series <- function(x, market, na.rm) {
     list(firm[kept], single_series(market[kept], varying = TRUE, arg = "market"))
   })
   names(pairs) <- names(firms$values)
-  list(firms = lapply(pairs, `[[`, 1), markets = lapply(pairs, `[[`, 2))
+  shifted <- varies(lapply(firms$values, is.na))
+  list(firms = structure(lapply(pairs, `[[`, 1), shifted = shifted), markets = lapply(pairs, `[[`, 2))
 }
 
 shared_rows <- function(firms, market) {

@@ -26,7 +26,7 @@ new_request <- function(measure, method, interval, conf_level, dependence, block
     list(
       measure = measure, method = method, interval = interval,
       conf_level = check_conf_level(conf_level), replicates = check_replicates(replicates),
-      seed = if (interval == "bootstrap") draw_seed()
+      seed = if (interval %in% c("bootstrap", "simulated")) draw_seed()
     ),
     dependence
   )

@@ -76,5 +76,6 @@ index_rows <- function(series, index, k, interval = "asymptotic", conf_level = 0
     interval = interval, conf_level = if (interval != "none") conf_level,
     dependence = dependence$dependence, blocks = dependence$blocks
   )
-  new_estimate(rows, lengths(series), "tail_index", index$label, NA_real_, interval, conf_level)
+  request <- list(measure = list(name = "tail_index"), method = index, interval = interval, conf_level = conf_level)
+  request_estimate(rows, series, request, list(level = NA_real_), list(series = series, request = request))
 }

@@ -58,6 +58,7 @@ method_intervals <- function(method, measure, dependence) {
   own <- switch(method$name,
     splice = "posterior",
     weissman = weissman_intervals(method, measure, dependence),
+    gp = gp_intervals(method, measure),
     short_tail = c("bootstrap", "asymptotic", "drees"),
     "asymptotic"
   )

@@ -13,6 +13,10 @@
 #' but at least that of the anchor. From the sample expectile it needs \eqn{\gamma < 1/2}. With
 #' `k = NULL`, `k` comes from the stability of the index's path: see [choose_k()].
 #'
+#' A shortfall under the moment fit has two finite-sample intervals, as in the package Expectrem. From
+#' the quantile, `"corrected"` adds the second-order terms of the estimate's error, and is the `"auto"`
+#' choice. From the sample shortfall, `"simulated"` takes percentiles of that error on simulated tails.
+#'
 #' @param anchor What is extrapolated: `"laws"` (the sample expectile), `"quantile"` (the
 #'   \eqn{(k+1)}th largest value), or `NULL` for the sample version of the measure itself.
 #' @param fit A string: `"ml"` or `"moment"`, as in [tail_index()].
@@ -30,5 +34,13 @@ via_gp <- function(anchor = NULL, fit = c("ml", "moment"), scale = 2) {
     "gp",
     anchor = check_anchor(anchor), fit = check_choice(fit, c("ml", "moment"), "fit"),
     scale = check_count(scale, "scale", most = 3), defaults = list(fit = "ml", scale = 2L)
+  )
+}
+
+gp_intervals <- function(method, measure) {
+  refined <- is.null(measure$p) && method$fit == "moment"
+  c(
+    if (refined && identical(method$anchor_p, 1)) "corrected", "asymptotic",
+    if (refined && is.null(method$anchor_p)) "simulated"
   )
 }

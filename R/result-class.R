@@ -21,7 +21,7 @@
 #' @return `coef()` gives the named estimates, `confint()` a matrix of limits, and `nobs()` the
 #'   number of observations in each series. `summary()` gives a data frame with one row per series,
 #'   method and level, which condenses a path over `k`.
-#' @seealso [plot.expectail_estimate()]
+#' @seealso [plot.expectail_estimate()], and [compare_tails()] for `vcov()`.
 #' @examples
 #' risk <- extreme_expectile(as_losses(EuStockMarkets), 0.999)
 #' coef(risk)
@@ -176,7 +176,8 @@ source_of <- function(x, row) {
       source$request$measure$name == x$measure[row] && source$request$interval == x$interval[row]
   }, attr(x, "sources"))
   found <- unique(lapply(matches, function(source) {
-    list(series = source$series[x$series[row]], request = source$request)
+    shifted <- isTRUE(attr(source$series, "shifted"))
+    list(series = source$series[x$series[row]], request = source$request, shifted = shifted)
   }))
   if (length(found) == 1) found[[1]]
 }

@@ -91,7 +91,7 @@ plot_against_level <- function(x, ...) {
   lower <- x$level[1] < 0.5
   reach <- range(level_coordinate(x$level), 1.3, log10(x$n[1]))
   curves <- lapply(groups, function(rows) fitted_curve(x[rows, ], reach, lower))
-  source <- source_of(x, 1)
+  source <- curve_source(x)
   own <- if (!is.null(source)) sample_curve(source, reach, lower)
   data <- source$series[[1]]
   extreme <- if (!is.null(data)) range(data)[if (lower) 1 else 2]
@@ -127,10 +127,15 @@ levels_at <- function(prob, lower) {
   list(level = if (lower) prob else 1 - prob, prob = prob, lower = rep(as.integer(lower), length(prob)))
 }
 
+# A marginal shortfall cannot be recomputed from the firm's losses alone.
+curve_source <- function(rows) {
+  if (!startsWith(rows$measure[1], "marginal")) source_of(rows, 1)
+}
+
 # The method of `rows` on a grid of levels, or the rows themselves if their data are not at hand.
 fitted_curve <- function(rows, reach, lower) {
-  source <- source_of(rows, 1)
-  if (is.null(source) || source$request$interval == "bootstrap") {
+  source <- curve_source(rows)
+  if (is.null(source) || !is.null(source$request$seed)) {
     return(rows[order(level_coordinate(rows$level)), ])
   }
   grid <- levels_at(10^-seq(reach[1], reach[2], length.out = 40), lower)

@@ -10,6 +10,13 @@ Start with \code{\link[=extreme_expectile]{extreme_expectile()}}. A \emph{measur
 \emph{method} is a small object, such as \code{\link[=via_splice]{via_splice()}}, that every measure accepts. A \emph{result} is
 a data frame with one row per series, level and \code{k}: see \link{expectail_estimate}.
 }
+\section{Coming from ExtremeRisks or Expectrem}{
+
+Their functions are here under the same names, on five pages: \link{mirror-extremerisks},
+\link{mirror-extremerisks-joint}, \link{mirror-simulators}, \link{mirror-expectrem} and \link{population-values}. See
+\code{vignette("migration")}.
+}
+
 \section{Conditions}{
 
 Errors have class \code{expectail_error}, and one of \code{expectail_error_data}, \verb{_level}, \verb{_k},

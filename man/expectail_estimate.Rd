@@ -64,5 +64,5 @@ confint(risk)
 summary(extreme_expectile(rivers, 0.999, k = 20:60))
 }
 \seealso{
-\code{\link[=plot.expectail_estimate]{plot.expectail_estimate()}}
+\code{\link[=plot.expectail_estimate]{plot.expectail_estimate()}}, and \code{\link[=compare_tails]{compare_tails()}} for \code{vcov()}.
 }

@@ -33,6 +33,10 @@ the fitted law, for any sign of \eqn{\gamma}.
 The \code{"asymptotic"} interval is the paper's: normal, with the variance that the index passes on,
 but at least that of the anchor. From the sample expectile it needs \eqn{\gamma < 1/2}. With
 \code{k = NULL}, \code{k} comes from the stability of the index's path: see \code{\link[=choose_k]{choose_k()}}.
+
+A shortfall under the moment fit has two finite-sample intervals, as in the package Expectrem. From
+the quantile, \code{"corrected"} adds the second-order terms of the estimate's error, and is the \code{"auto"}
+choice. From the sample shortfall, \code{"simulated"} takes percentiles of that error on simulated tails.
 }
 \examples{
 dax <- as_losses(EuStockMarkets)[, "DAX"]

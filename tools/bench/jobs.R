@@ -6,6 +6,7 @@ peer <- function(package, name, run, faster = NULL, within = NULL) {
 
 speed_jobs <- function(losses) {
   million <- stats::rt(1e6, 4)
+  window <- losses[1:1500]
   thresholds <- sort(losses, decreasing = TRUE)[10:700 + 1]
   sorting <- function(within) peer("base", "sort", function(run) run(losses), within = within)
   list(
@@ -26,6 +27,14 @@ speed_jobs <- function(losses) {
     "Quantile from the L1.5 anchor" = list(
       function() extreme_quantile(losses, 0.9999, 200, via_weissman(1.5)),
       peer("Expectrem", "extQuantlp", function(run) run(losses, 0.9999, 200, 1.5, "Hill"), faster = 10)
+    ),
+    "HTailIndex(bias = TRUE)" = list(
+      function() HTailIndex(losses, 200, bias = TRUE),
+      peer("ExtremeRisks", "HTailIndex", function(run) run(losses, 200, bias = TRUE), faster = 1000)
+    ),
+    "extES(), 10,000 replicates" = list(
+      function() extES(window, 100, 0.9995),
+      peer("Expectrem", "extES", function(run) run(window, 100, 0.9995), faster = 100)
     )
   )
 }

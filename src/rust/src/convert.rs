@@ -55,7 +55,9 @@ impl Args {
 
     /// A double vector, borrowed without a copy.
     pub fn numbers(&self, name: &str) -> Outcome<&[f64]> {
-        self.read(name, |value| value.as_real_slice())
+        self.read(name, |value| {
+            if value.is_real() && value.is_empty() { Some(&[][..]) } else { value.as_real_slice() }
+        })
     }
 
     pub fn number(&self, name: &str) -> Outcome<f64> {
@@ -89,6 +91,11 @@ impl Args {
 
     pub fn nested(&self, name: &str) -> Outcome<Args> {
         self.read(name, |value| Some(Args::new(&value.as_list()?)))
+    }
+
+    /// A list of lists.
+    pub fn each(&self, name: &str) -> Outcome<Vec<Args>> {
+        self.read(name, |value| value.as_list()?.values().map(|it| Some(Args::new(&it.as_list()?))).collect())
     }
 
     /// A list of double vectors.

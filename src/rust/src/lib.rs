@@ -8,6 +8,9 @@ use extendr_api::prelude::*;
 mod boundary;
 mod convert;
 mod diagnostics;
+mod joint;
+mod kernels;
+mod laws;
 mod measures;
 mod requests;
 mod samples;
@@ -16,6 +19,9 @@ extendr_module! {
     mod expectail;
     use boundary;
 use diagnostics;
-    use measures;
+    use joint;
+use kernels;
+use laws;
+use measures;
     use samples;
 }

@@ -21,6 +21,7 @@ const INTERVALS: &[(&str, Interval)] = &[
     ("corrected", Interval::Corrected),
     ("padoan_stupfler", Interval::PadoanStupfler),
     ("drees", Interval::Drees),
+    ("simulated", Interval::Simulated),
     ("bootstrap", Interval::Bootstrap),
 ];
 
@@ -65,7 +66,7 @@ pub fn index(args: &Args) -> Outcome<Index> {
 }
 
 /// A measure is the Lp-quantile of power `p`, or without one the shortfall.
-fn measure(args: &Args) -> Outcome<Measure> {
+pub fn measure(args: &Args) -> Outcome<Measure> {
     Ok(args.optional("p", Args::number)?.map_or(Measure::Shortfall, Measure::Lp))
 }
 

@@ -232,6 +232,14 @@ pub fn inflation_of_mean(data: &[f64], scores: &[f64], events: usize, dependence
     }
 }
 
+/// The variance between runs of `block` observations of their excesses over `point`, each less the
+/// mean excess and relative to `point`, per observation and unit of tail probability `prob`.
+pub fn excess_block_variance(data: &[f64], point: f64, block: usize, prob: f64) -> f64 {
+    let centre = mean(&data.iter().copied().filter(|&x| x > point).collect::<Vec<f64>>());
+    let term = |time: usize| if data[time] > point { (data[time] - centre) / point } else { 0.0 };
+    variance(&Blocks { big: block, small: 0 }.sums(data.len(), term)) / (block as f64 * prob)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -12,12 +12,15 @@
 pub mod dependence;
 pub mod diagnostics;
 pub mod fit;
+pub mod joint;
+pub mod laws;
 pub mod method;
 pub mod numerics;
 pub mod outcome;
 pub mod random;
 pub mod runtime;
 pub mod sample;
+pub mod simulate;
 
 #[cfg(test)]
 mod testing;

@@ -36,7 +36,8 @@ statuses! {
     NoMatchingLevel => "no level matches",
     NoJointLoss => "the firm has no loss when the market is in distress",
     ShortPath => "too few values of k have an estimate to choose among",
-    NotAvailable => "the method does not apply to this measure",
+    NoInput => "an estimate that it rests on is missing",
+NotAvailable => "the method does not apply to this measure",
     NoVariance => "no interval: its variance is undefined",
     Overflow => "the result is too large to represent",
 }

@@ -31,6 +31,20 @@ pub fn uniform(stream: &mut Stream) -> f64 {
     stream.sample(Open01)
 }
 
+/// A standard normal draw.
+pub fn normal(stream: &mut Stream) -> f64 {
+    stream.sample(rand_distr::StandardNormal)
+}
+
+/// A draw from the Gamma law with unit scale and a positive `shape`.
+pub fn gamma(stream: &mut Stream, shape: f64) -> f64 {
+    match shape {
+        1.0 => stream.sample(rand_distr::Exp1),
+        0.5 => normal(stream).powi(2) / 2.0,
+        _ => rand_distr::Gamma::new(shape, 1.0).map_or(f64::NAN, |law| stream.sample(law)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -68,9 +68,22 @@ pub fn stable_k(tail: &mut Tail, index: Index) -> Fallible<usize> {
 /// The k that minimises the asymptotic mean squared error of Hill's estimator, kept within the
 /// positive observations and half the sample.
 pub fn amse_k(tail: &mut Tail) -> Fallible<usize> {
-    let second = tail.second_order()?;
-    let k = second.amse_k(tail.n(), 1.0 / (1.0 - second.rho), 1.0) as usize;
-    Ok(k.max(FIRST_K).min(second.positives - 1).min((tail.n() - 1) / 2))
+    let k = unbounded_amse_k(tail, false)? as usize;
+    Ok(k.max(FIRST_K).min(tail.second_order()?.positives - 1).min((tail.n() - 1) / 2))
+}
+
+/// The minimiser for Hill's estimator, or for the expectile-based one (Girard, Stupfler and
+/// Usseglio-Carleve 2022). The second needs the index, and takes the bias-reduced Hill's at the first.
+pub fn unbounded_amse_k(tail: &mut Tail, expectile_based: bool) -> Fallible<f64> {
+    let (second, n) = (tail.second_order()?, tail.n());
+    let hill = second.amse_k(n, 1.0 / (1.0 - second.rho), 1.0);
+    if !expectile_based {
+        return Ok(hill);
+    }
+    let g = Index::Hill { reduced: true }.estimate(tail, (hill as usize).clamp(1, second.positives - 1))?;
+    require(g > 0.0 && g < 1.0, Status::NoCorrection)?;
+    let bias = g * g * (1.0 / g - 1.0).powf(1.0 - second.rho) / (1.0 - g - second.rho);
+    Ok(second.amse_k(n, bias, g.powi(3) * (1.0 - g) / (1.0 - 2.0 * g).abs()))
 }
 
 /// The k for `index` when none is given: by the AMSE for Hill's estimator, else by stability.

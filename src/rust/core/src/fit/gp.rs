@@ -59,6 +59,13 @@ impl Fitter {
 }
 
 impl Covariance {
+    /// The three errors as combinations of independent standard normals.
+    pub fn loadings(&self) -> [[f64; 3]; 3] {
+        let own = (self.scale - self.gamma * self.gamma).sqrt();
+        let shared = self.mixed / own;
+        [[0.0, shared, (self.index - shared * shared).sqrt()], [self.gamma, own, 0.0], [1.0, 0.0, 0.0]]
+    }
+
     /// k times the variance of a function with these slopes in the three errors.
     pub fn of(&self, [index, scale, threshold]: [f64; 3]) -> f64 {
         self.index * index * index

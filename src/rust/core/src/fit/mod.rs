@@ -7,6 +7,7 @@ pub mod index;
 pub mod link;
 pub mod logs;
 pub mod ml;
+pub mod moment_bias;
 pub mod posterior;
 mod profile;
 pub mod second_order;

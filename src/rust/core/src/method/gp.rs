@@ -3,7 +3,7 @@
 //! Every estimator is C(γ; to)/C(γ; from) × (anchor + scale (d^γ − 1)/γ): equation (3.3) from the
 //! sample expectile, and (3.5) from the order statistic.
 
-use super::{Interval, Measure, Request, Store};
+use super::{Interval, Measure, Request, Store, shortfall};
 use crate::fit::{Fitter, GpFit, Tail};
 use crate::numerics::special::{box_cox, box_cox_slope, normal_critical_value};
 use crate::outcome::{Estimate, Fallible, Status, require};
@@ -80,11 +80,27 @@ impl Gp {
                 Estimate::point(curve.map(|(value, _)| factor * value), fit.gamma).with_cautions(cautions);
             if request.interval != Interval::None {
                 row = row.with_interval(inflation, |value| {
-                    let error = factor
-                        * self.standard_error(from, fit.gamma, curve?.1)?
-                        * (inflation / k as f64).sqrt();
-                    let margin = normal_critical_value(request.conf_level) * error;
-                    Ok((value - margin, value + margin))
+                    let (log_ratio, conf_level) = ((tail.share(k) / prob).ln(), request.conf_level);
+                    let (below, above) = match request.interval {
+                        Interval::Corrected => {
+                            shortfall::corrected(fit.gamma, log_ratio, k as f64, conf_level)
+                        }
+                        Interval::Simulated => shortfall::simulated(
+                            fit.gamma,
+                            log_ratio,
+                            (tail.n(), k),
+                            conf_level,
+                            request.replicates,
+                            request.seed,
+                        )?,
+                        _ => {
+                            let error = factor * self.standard_error(from, fit.gamma, curve?.1)? / fit.scale;
+                            let margin = normal_critical_value(conf_level) * error / (k as f64).sqrt();
+                            (-margin, margin)
+                        }
+                    };
+                    let unit = fit.scale * inflation.sqrt();
+                    Ok((value + unit * below, value + unit * above))
                 });
             }
             store(level, row);

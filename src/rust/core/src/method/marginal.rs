@@ -2,7 +2,7 @@
 //! (Davison, Padoan and Stupfler 2023, section 4).
 
 use super::matching::heavy_matching;
-use super::weissman::{Extrapolation, Weissman};
+use super::weissman::{Extrapolation, Pilot, Weissman};
 use super::{Interval, Measure, Method, Request};
 use crate::fit::Tail;
 use crate::numerics::vector::positive_part;
@@ -46,7 +46,7 @@ pub fn marginal_row(
     let fit = Extrapolation::new(Measure::QUANTILE, sum / count as f64, gamma, firm.share(k))?;
     let plain = fit.plain(Measure::QUANTILE, target)?;
     let value = if method.index.is_reduced() {
-        fit.reduced(firm, Measure::QUANTILE, plain, target)
+        fit.reduced(firm, Measure::QUANTILE, Pilot::Modelled(plain), target)
     } else {
         Ok(plain)
     };

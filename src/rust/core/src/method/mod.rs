@@ -8,6 +8,7 @@ pub mod matching;
 mod measure;
 pub mod series;
 pub mod short_tail;
+mod shortfall;
 pub mod splice;
 pub mod spliced_law;
 mod spliced_lp;
@@ -59,6 +60,8 @@ pub enum Interval {
     Corrected,
     PadoanStupfler,
     Drees,
+    /// Percentiles of the estimator's error on simulated tails.
+    Simulated,
     Bootstrap,
 }
 

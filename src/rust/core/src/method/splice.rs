@@ -6,10 +6,11 @@
 //! equation, by the normal limit of the Bayesian bootstrap.
 
 use super::spliced_law::{Body, Splice};
-use super::spliced_lp::{COARSE, FINE, LpEquation};
+use super::spliced_lp::LpEquation;
 use super::{Interval, Measure, Request, Store};
 use crate::fit::posterior::Posterior;
 use crate::fit::{GpFit, Tail};
+use crate::numerics::quadrature::{COARSE, FINE};
 use crate::numerics::roots::{UNBOUNDED, decreasing_root};
 use crate::numerics::special::gamma_at_score;
 use crate::numerics::summary::weighted_quantile;

@@ -5,13 +5,6 @@ use crate::numerics::quadrature::TanhSinh;
 use crate::numerics::special::{box_cox, ln_gp_moment};
 use crate::numerics::vector::{positive_power, sums, vectorised};
 use crate::runtime::checkpoint;
-use std::sync::LazyLock;
-
-/// Accurate to about 1e-12, for the estimate.
-pub static FINE: LazyLock<TanhSinh> = LazyLock::new(|| TanhSinh::new(51, 1.0 / 16.0));
-/// Accurate to about 1e-4, for the posterior draws.
-pub static COARSE: LazyLock<TanhSinh> = LazyLock::new(|| TanhSinh::new(6, 0.4));
-
 vectorised! {
     /// Over x ≤ `ceiling`: Σ d₊^power, Σ d₋^power and the same with twice the power, where
     /// d = (x − point)/unit.

@@ -117,10 +117,10 @@ pub fn drees_ranks(n: usize, k: usize, prob: f64) -> impl Iterator<Item = usize>
     (crate::numerics::summary::whole_count(n, prob) + 1).max(2)..=k
 }
 
-/// V/L² from a `path` of extreme quantile estimates (i, q_i) that ends at k (Drees 2003):
+/// V/L² from a `path` of extreme quantile estimates (i, q_i) and the `last`, q_k (Drees 2003):
 /// Σ (ln(q_i/q_k)/L_i)² / Σ (i^(−1/2) − (L_k/L_i) k^(−1/2))².
-pub fn drees(path: &[(usize, f64)], n: usize, k: usize, prob: f64) -> Fallible<f64> {
-    let &(_, last) = path.last().filter(|end| end.0 == k && path.len() > 1).ok_or(Status::NoVariance)?;
+pub fn drees(path: &[(usize, f64)], last: f64, n: usize, k: usize, prob: f64) -> Fallible<f64> {
+    require(path.len() > 1, Status::NoVariance)?;
     let log_ratio = |i: usize| (i as f64 / (n as f64 * prob)).ln();
     let (mut numerator, mut denominator, end) = (0.0, 0.0, log_ratio(k) / (k as f64).sqrt());
     for &(i, quantile) in path {

@@ -32,6 +32,15 @@ pub struct Extrapolation {
     pub share: f64,
 }
 
+/// A first estimate of the target, at which its bias term is evaluated.
+#[derive(Clone, Copy, Debug)]
+pub enum Pilot {
+    /// The probability of exceeding it comes from the tail model.
+    Modelled(f64),
+    /// That probability, and the spread about it, are the sample's.
+    InSample(f64),
+}
+
 impl Extrapolation {
     /// Checks that the theory applies.
     pub fn new(from: Measure, anchor: f64, gamma: f64, share: f64) -> Fallible<Self> {
@@ -69,26 +78,33 @@ impl Extrapolation {
     /// The factor 1 + B₃ for the measure `to`, given a `pilot` estimate of it.
     pub fn target_correction(
         &self,
-        tail: &Tail,
+        tail: &mut Tail,
         second: &SecondOrder,
         to: Measure,
-        pilot: f64,
+        pilot: Pilot,
         prob: f64,
     ) -> f64 {
         match to {
             Measure::QUANTILE => 1.0,
             Measure::Shortfall => second.shortfall_factor(self.gamma, prob),
             Measure::Lp(p) => {
-                let survival = exceedance_ratio(self.gamma, p) * prob;
-                let ratio =
-                    second.ratio_factor(self.gamma, p, tail.relative_spread(pilot, p, prob), survival);
+                let (spread, survival) = match pilot {
+                    Pilot::Modelled(q) => {
+                        (tail.relative_spread(q, p, prob), exceedance_ratio(self.gamma, p) * prob)
+                    }
+                    Pilot::InSample(q) => (
+                        tail.mean_relative_distance(q, p - 1.0),
+                        tail.sample.count_above(q) as f64 / tail.n() as f64,
+                    ),
+                };
+                let ratio = second.ratio_factor(self.gamma, p, spread, survival);
                 second.link_factor(self.gamma, p, ratio, prob)
             }
         }
     }
 
     /// The bias-reduced estimate: (A.5) from an expectile and (A.6) from a quantile.
-    pub fn reduced(&self, tail: &mut Tail, to: Measure, pilot: f64, prob: f64) -> Fallible<f64> {
+    pub fn reduced(&self, tail: &mut Tail, to: Measure, pilot: Pilot, prob: f64) -> Fallible<f64> {
         let second = tail.second_order()?;
         let factors = [
             self.quantile_correction(tail, &second, prob),
@@ -114,7 +130,7 @@ impl Weissman {
         let cautions = tail.cautions(k);
         for (level, &prob) in probs.iter().enumerate() {
             let value = fit.and_then(|fit| match fit.plain(to, prob)? {
-                plain if self.index.is_reduced() => fit.reduced(tail, to, plain, prob),
+                plain if self.index.is_reduced() => fit.reduced(tail, to, Pilot::Modelled(plain), prob),
                 plain if self.mean_adjust => Ok(plain * mean_shift(tail, k, gamma)?.exp()),
                 plain => Ok(plain),
             });
@@ -164,15 +180,9 @@ impl Weissman {
                 (-log_ratio * tail.second_order()?.hill_bias(gamma, fit.share), asymptotic()?)
             }
             (Interval::Drees, _) => {
-                let mut path = Vec::with_capacity(k);
-                for i in variance::drees_ranks(tail.n(), k, prob) {
-                    let quantile = self.index.estimate(tail, i).and_then(|gamma| {
-                        Extrapolation::new(Measure::QUANTILE, tail.sample.threshold(i), gamma, tail.share(i))?
-                            .plain(Measure::QUANTILE, prob)
-                    });
-                    path.extend(quantile.map(|quantile| (i, quantile)));
-                }
-                (0.0, log_ratio.powi(2) * variance::drees(&path, tail.n(), k, prob)?)
+                let path = drees_path(tail, self.index, k, prob, |tail, i| tail.sample.threshold(i));
+                let &(_, last) = path.last().filter(|end| end.0 == k).ok_or(Status::NoVariance)?;
+                (0.0, log_ratio.powi(2) * variance::drees(&path, last, tail.n(), k, prob)?)
             }
             (Interval::PadoanStupfler, Measure::QUANTILE) => {
                 (0.0, variance::padoan_stupfler_quantile(gamma, log_ratio))
@@ -189,6 +199,23 @@ impl Weissman {
             _ => (0.0, asymptotic()?),
         })
     }
+}
+
+/// The extreme quantiles that enter [`variance::drees`], each from its `anchor`, where defined.
+pub fn drees_path(
+    tail: &mut Tail,
+    index: Index,
+    k: usize,
+    prob: f64,
+    anchor: fn(&mut Tail, usize) -> f64,
+) -> Vec<(usize, f64)> {
+    let ranks = variance::drees_ranks(tail.n(), k, prob);
+    let mut quantile = |i: usize| {
+        let gamma = index.estimate(tail, i)?;
+        Extrapolation::new(Measure::QUANTILE, anchor(tail, i), gamma, tail.share(i))?
+            .plain(Measure::QUANTILE, prob)
+    };
+    ranks.filter_map(|i| Some((i, quantile(i).ok()?))).collect()
 }
 
 fn mean_shift(tail: &mut Tail, k: usize, gamma: f64) -> Fallible<f64> {

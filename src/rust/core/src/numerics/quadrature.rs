@@ -1,6 +1,12 @@
 //! Tanh-sinh quadrature on (0, 1), which tolerates singularities at both ends.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// A rule that is accurate to about 1e-12.
+pub static FINE: LazyLock<TanhSinh> = LazyLock::new(|| TanhSinh::new(56, 1.0 / 16.0));
+/// A rule that is accurate to about 1e-4.
+pub static COARSE: LazyLock<TanhSinh> = LazyLock::new(|| TanhSinh::new(6, 0.4));
 
 /// Nodes and weights (Takahasi and Mori 1974).
 pub struct TanhSinh {

@@ -55,6 +55,12 @@ impl<'a> Sample<'a> {
         self.largest(k + 1)[k]
     }
 
+    /// The quantile at level 1 − k/n that interpolates between X(k+1) and X(k), for 1 ≤ k < n.
+    pub fn interpolated_threshold(&mut self, k: usize) -> f64 {
+        let threshold = self.threshold(k);
+        threshold + (self.top[k - 1] - threshold) * k as f64 / self.n() as f64
+    }
+
     /// The mean of X(i) − X(k+1) over i ≤ k.
     pub fn mean_excess(&mut self, k: usize) -> f64 {
         self.largest(k + 1);

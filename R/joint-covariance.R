@@ -1,0 +1,123 @@
+#' Compare the tails of several series
+#'
+#' `vcov()` gives the joint covariance matrix of the rows of a result. Each standard error is read from
+#' the row's interval. The correlations are those of the estimates' influence functions, summed over
+#' blocks if exceedances cluster in time. It assumes that the series were observed at the same times.
+#'
+#' `compare_tails()` is the Wald test that all series have the same expectile, quantile or tail index,
+#' in the spirit of Padoan and Stupfler (2022). Positive measures are compared on the log scale. With
+#' \eqn{d} series the statistic is \eqn{\chi^2} with \eqn{d - 1} degrees of freedom. The defaults assume
+#' heavy tails; otherwise use `method = via_splice()` or `estimator = "ml"`.
+#'
+#' @inheritParams extreme_expectile
+#' @param x Losses of at least two series, as columns.
+#' @param what A string: what to compare.
+#' @param level One level. The default is \eqn{1 - 1/n}.
+#' @param k One number of largest observations, for all series. The default is \eqn{2\sqrt{n}}.
+#' @param method A method object, for expectiles and quantiles.
+#' @param estimator A string: the estimator of [tail_index()], for `what = "index"`.
+#' @param na.rm Logical. Should times at which any series is missing be dropped?
+#' @param object A result with intervals.
+#' @param ... Must be empty.
+#' @return `compare_tails()` gives an `htest`, and `vcov()` a matrix with the names of `coef()`.
+#' @examples
+#' losses <- as_losses(EuStockMarkets)
+#' compare_tails(losses, "expectile", level = 0.999)
+#' cov2cor(vcov(extreme_expectile(losses, 0.999)))
+#' @export
+compare_tails <- function(x, what = c("expectile", "quantile", "index"), level = NULL, k = NULL,
+                          method = via_weissman("quantile"), estimator = "hill", dependence = "auto",
+                          blocks = NULL, na.rm = FALSE, ...) {
+  check_dots_empty(...)
+  name <- deparse(substitute(x), nlines = 1)
+  what <- check_choice(what, c("expectile", "quantile", "index"), "what")
+  table <- do.call(cbind, read_series(x)$values)
+  if (ncol(table) < 2) {
+    refuse("data", "`x` must have at least two series.", "Give one column for each.")
+  }
+  if (check_flag(na.rm, "na.rm")) {
+    table <- table[stats::complete.cases(table), , drop = FALSE]
+  }
+  n <- length(clean_series(table, least = least_for_tail)[[1]])
+  k <- check_single_k(k %||% floor(min(2 * sqrt(n), n / 3)), n)
+  level <- check_conf_level(level %||% (1 - 1 / n), "level")
+  result <- if (what == "index") {
+    tail_index(table, k, estimator, dependence = dependence, blocks = blocks)
+  } else {
+    estimate_measure(named_measure(what), table, level, k, method, "auto", 0.95, dependence, blocks, 2000, FALSE)
+  }
+  estimates <- stats::coef(result)
+  covariance <- stats::vcov(result)
+  statistic <- if (what != "index" && (all(estimates > 0) || all(estimates < 0))) {
+    equality_statistic(log(abs(estimates)), covariance / outer(estimates, estimates))
+  } else {
+    equality_statistic(estimates, covariance)
+  }
+  compared <- if (what == "index") "tail indices" else sprintf("%ss at level %s", what, format_level(level))
+  test <- list(
+    statistic = c("X-squared" = statistic), parameter = c(df = ncol(table) - 1),
+    p.value = stats::pchisq(statistic, ncol(table) - 1, lower.tail = FALSE), estimate = estimates,
+    method = sprintf("Wald test of equal %s, by %s with k = %d", compared, result$method[1], k),
+    alternative = "they are not all equal", data.name = name
+  )
+  structure(test, class = "htest")
+}
+
+#' @rdname compare_tails
+#' @importFrom stats vcov
+#' @export
+vcov.expectail_estimate <- function(object, ...) {
+  check_dots_empty(...)
+  if (nrow(object) == 0 || anyNA(object$lower)) {
+    refuse("undefined", "Every row of `object` needs an estimate and an interval.", "Keep only rows that have both.")
+  }
+  errors <- standard_errors(object)
+  covariance <- outer(errors, errors) * if (nrow(object) > 1) row_correlation(object) else 1
+  dimnames(covariance) <- rep(list(row_labels(object)), 2)
+  covariance
+}
+
+# Weissman intervals are normal on the log scale. Others give the geometric mean of their two sides.
+standard_errors <- function(x) {
+  below <- x$estimate - x$lower
+  above <- x$upper - x$estimate
+  margin <- ifelse(below * above > 0, sqrt(abs(below)) * sqrt(abs(above)), (below + above) / 2)
+  on_logs <- startsWith(x$method, "weissman") & x$lower * x$upper > 0 & is.null(x$tail_prob) & is.null(x$case)
+  margin[on_logs] <- abs(x$estimate * log(abs(x$upper / x$lower)))[on_logs] / 2
+  margin / stats::qnorm((1 + x$conf_level) / 2)
+}
+
+row_correlation <- function(x) {
+  check_size(nrow(x) * (x$n[1] + as.double(nrow(x))), 24, "influence values", "Keep fewer rows.")
+  rows <- lapply(seq_len(nrow(x)), function(row) {
+    source <- source_of(x, row)
+    if (is.null(source) || varies(x$n) || source$shifted) {
+      refuse(
+        "undefined", "The rows of `object` are not known to rest on series observed at the same times.",
+        "Use one call of a measure or of tail_index(), on rows with no missing value."
+      )
+    }
+    influence_request(source, x[row, ])
+  })
+  clustered <- any(x$inflation > 1)
+  block <- if (clustered) max(min(floor(log(x$n[1])^2), x$n[1] %/% (10 * length(unique(x$series)))), 1) else 1
+  signs <- ifelse(is.na(x$level) | x$level >= 0.5, 1, -1)
+  matrix(call_core(rs_correlation, rows = rows, block = block), nrow(x)) * outer(signs, signs)
+}
+
+influence_request <- function(source, row) {
+  sign <- if (isTRUE(row$level < 0.5)) -1 else 1
+  index <- switch(source$request$method$name,
+    sample = NULL,
+    weissman = ,
+    hill = ,
+    expectile = ,
+    lp = "hill",
+    "ml"
+  )
+  list(
+    x = sign * source$series[[1]], index = index, p = source$request$measure$p, value = sign * row$estimate,
+    prob = if (!is.na(row$level)) min(row$level, 1 - row$level), k = if (is.na(row$k)) 1 else row$k,
+    gamma = if (is.na(row$gamma)) 0 else row$gamma
+  )
+}

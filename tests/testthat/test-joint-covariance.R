@@ -1,0 +1,30 @@
+set.seed(15)
+draw_pair <- function(n = 2000) rmdata(n, "Frechet", "Gumbel", list(dep = 2, dim = 2, scale = 1, shape = 4))
+
+test_that("the typical vcov() matches the spread and correlation of repeated estimates", {
+  estimators <- list(
+    function(x) extreme_expectile(x, 0.999), function(x) extreme_quantile(x, 0.999, 100, via_weissman()),
+    function(x) tail_index(x, 100, "hill"), function(x) tail_index(x, 200),
+    function(x) extreme_expectile(x, 0.9, method = via_sample())
+  )
+  for (estimator in estimators) {
+    results <- replicate(200, estimator(draw_pair()), simplify = FALSE)
+    observed <- cov(t(sapply(results, coef)))
+    expected <- matrix(apply(sapply(results, vcov), 1, median), 2)
+    expect_lt(abs(cov2cor(observed)[1, 2] - cov2cor(expected)[1, 2]), 0.13)
+    expect_close(sqrt(diag(expected)), sqrt(diag(observed)), 0.25)
+  }
+  expect_equal(rownames(vcov(results[[1]])), c("x1", "x2"))
+  gaps <- cbind(c(NA, dax), c(dax, NA))
+  expect_refusal(vcov(extreme_expectile(gaps, 0.99, na.rm = TRUE)), "undefined", "same times")
+})
+
+test_that("compare_tails() holds its size and has power", {
+  for (what in c("expectile", "quantile", "index")) {
+    expect_lt(abs(mean(replicate(300, compare_tails(draw_pair(), what)$p.value < 0.05)) - 0.05), 0.04)
+    x <- draw_pair()
+    expect_lt(compare_tails(cbind(x[, 1], x[, 2]^1.8), what)$p.value, 0.01)
+  }
+  expect_output(print(compare_tails(eu)), "df = 3")
+  expect_refusal(compare_tails(cbind(dax, dax)), "undefined", "repeat")
+})
