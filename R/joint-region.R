@@ -15,7 +15,7 @@ region_offsets <- function(covariance, alpha) {
 }
 
 plot_region <- function(region, centre, title) {
-  labels <- paste("Series", seq_along(centre))
+  labels <- paste0(if (length(centre) == 3) "\n\n", "Series ", seq_along(centre))
   if (length(centre) == 2) {
     open_panel(region[, 1], region[, 2], list(xlab = labels[1], ylab = labels[2], main = title))
     graphics::polygon(region, col = grDevices::adjustcolor(line_colours(1), 0.18), border = line_colours(1))

@@ -20,6 +20,7 @@ in_panels <- function(items, draw) {
 #' @param settings Default arguments of `plot()`, which the user's `...` override.
 #' @noRd
 open_panel <- function(x, y, settings, ...) {
+  # range() keeps the class of dates, so that their axis is labelled as such.
   cover <- function(values) if (any(is.finite(values))) range(values[is.finite(values)]) else c(0, 1)
   defaults <- list(x = cover(x), y = cover(y), type = "n", bty = "l", font.main = 1, cex.main = 1.1)
   arguments <- utils::modifyList(utils::modifyList(defaults, settings), list(...))

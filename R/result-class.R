@@ -114,6 +114,7 @@ status_remedy <- function(status) {
   remedies <- c(
     "threshold is not positive" = "Use a smaller `k`, or via_splice() or the \"ml\" index.",
     "distinct values|too small" = "Use a larger `k`, or more observations in `x`.",
+    "fitted range|scale is not|covariate" = "Keep the covariates of `newdata` within those of the fitted data.",
     "1 or more" = "Quantiles exist for any tail: see extreme_quantile().",
     "1/\\(p - 1\\)" = "Use a smaller `p`.",
     "index is not" = "via_splice() serves every kind of tail."

@@ -90,7 +90,7 @@ result_title <- function(x) {
 shown_columns <- function(x) {
   empty <- vapply(x, function(column) all(is.na(column)), TRUE)
   hidden <- c(
-    detail_columns, setdiff(names(x)[empty], "estimate"),
+    detail_columns, "case", setdiff(names(x)[empty], "estimate"),
     Filter(function(column) !varies(x[[column]]), c("measure", "method")),
     if (all(x$series == "x")) "series",
     if (all(x$status == "ok")) "status",
@@ -114,6 +114,7 @@ caution_advice <- c(
   "sorted data" = "the data are sorted by size, so they were taken as independent.",
   "few exceedances" = "very few independent observations lie in the tail.",
   "endpoint below the maximum" = "the fitted endpoint lies below the largest observation, which contradicts it.",
+  "outside the fitted range" = "the covariates lie outside the range in which the model can be trusted.",
   "outlier" = "the largest value dwarfs all others. Check that it is not an error."
 )
 
@@ -142,7 +143,7 @@ result_notes <- function(x) {
   clustered <- !is.na(x$inflation) & x$inflation > 1 & !x$interval %in% c("none", "drees")
   cautions <- unique(unlist(strsplit(unique(x$caution[!is.na(x$caution)]), "; ", fixed = TRUE)))
   c(
-    paste0("Rests on ", largest, span(x$n), " observations."),
+    paste0("Rests on ", largest, span(x$n), if (is.null(x$case)) " observations." else " residuals."),
     if (any(clustered)) {
       sprintf(
         "Exceedances cluster in time%s, so intervals are widened for dependence: variance times %s.",

@@ -7,6 +7,9 @@ peer <- function(package, name, run, faster = NULL, within = NULL) {
 speed_jobs <- function(losses) {
   million <- stats::rt(1e6, 4)
   window <- losses[1:1500]
+  # An optimiser's time varies with the data, so fits are timed on ten windows spread over the series.
+  windows <- lapply(round(seq(0, length(losses) - 1500, length.out = 10)), function(start) losses[start + 1:1500])
+  ten_by_fgarch <- function(run) lapply(windows, function(y) run(~ arma(1, 1) + garch(1, 1), y, trace = FALSE))
   thresholds <- sort(losses, decreasing = TRUE)[10:700 + 1]
   sorting <- function(within) peer("base", "sort", function(run) run(losses), within = within)
   list(
@@ -35,6 +38,14 @@ speed_jobs <- function(losses) {
     "extES(), 10,000 replicates" = list(
       function() extES(window, 100, 0.9995),
       peer("Expectrem", "extES", function(run) run(window, 100, 0.9995), faster = 100)
+    ),
+    "10 ARMA(1,1)-GARCH(1,1) fits" = list(
+      function() lapply(windows, arma_garch),
+      peer("fGarch", "garchFit", ten_by_fgarch, faster = 150)
+    ),
+    "10 GARCH(1,1) fits" = list(
+      function() lapply(windows, arma_garch, arma = c(0, 0), include_mean = FALSE),
+      peer("tseries", "garch", function(run) lapply(windows, run, trace = FALSE), faster = 2)
     )
   )
 }

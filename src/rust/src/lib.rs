@@ -12,6 +12,7 @@ mod joint;
 mod kernels;
 mod laws;
 mod measures;
+mod models;
 mod requests;
 mod samples;
 
@@ -23,5 +24,6 @@ use diagnostics;
 use kernels;
 use laws;
 use measures;
+    use models;
     use samples;
 }

@@ -4,7 +4,7 @@
 //! over its mean (Davison, Padoan and Stupfler 2023, section 5).
 
 use crate::numerics::summary::{mean, variance};
-use crate::numerics::vector::{LANES, range, vectorised};
+use crate::numerics::vector::{dot, range};
 use crate::runtime::checkpoint;
 use crate::sample::Sample;
 
@@ -63,21 +63,6 @@ impl Blocks {
 pub fn standardised(data: &[f64]) -> Vec<f64> {
     let (centre, (low, high)) = (mean(data), range(data));
     data.iter().map(|x| (x - centre) / (high - low).max(f64::MIN_POSITIVE)).collect()
-}
-
-vectorised! {
-    /// Σ a b over the shorter of the two.
-    pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-        let length = a.len().min(b.len());
-        let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
-        let mut lanes = [0.0; LANES];
-        for (a, b) in a.iter().zip(b) {
-            for lane in 0..LANES {
-                lanes[lane] += a[lane] * b[lane];
-            }
-        }
-        lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-    }
 }
 
 /// The last lag up to `limit` at which a centred series has an autocorrelation of 0.1 in size.

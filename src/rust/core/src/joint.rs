@@ -1,14 +1,14 @@
 //! The joint behaviour of tail estimates from several series observed together.
 
-use crate::dependence::dot;
 use crate::fit::index::Index;
 use crate::fit::{Fitter, GpFit, Tail};
 use crate::method::Measure;
 use crate::method::gp::closed_form;
+use crate::numerics::linear::symmetric;
 use crate::numerics::special::box_cox;
 use crate::numerics::summary::mean;
+use crate::numerics::vector::dot;
 use crate::numerics::vector::positive_power;
-use crate::runtime::checkpoint;
 
 /// For each time, −ln of its tail probability relative to k/n if it is among the `k` largest, else
 /// `None`. These are close to standard exponential, whatever the law.
@@ -69,17 +69,6 @@ pub fn influence(tail: &mut Tail, estimated: Estimated) -> Vec<f64> {
         (_, None) => rarity - 1.0,
     };
     rarities(tail, k).into_iter().map(|rarity| rarity.map_or(0.0, of_exceedance)).collect()
-}
-
-/// The symmetric matrix with entries `entry(i, j)`, by columns.
-fn symmetric(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let mut matrix = vec![0.0; size * size];
-    for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-        checkpoint();
-        matrix[i * size + j] = entry(i, j);
-        matrix[j * size + i] = matrix[i * size + j];
-    }
-    matrix
 }
 
 fn centred(values: Vec<f64>) -> Vec<f64> {

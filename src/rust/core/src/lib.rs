@@ -9,15 +9,18 @@
 
 #![forbid(unsafe_code)]
 
+pub mod conditional;
 pub mod dependence;
 pub mod diagnostics;
 pub mod fit;
+pub mod garch;
 pub mod joint;
 pub mod laws;
 pub mod method;
 pub mod numerics;
 pub mod outcome;
 pub mod random;
+pub mod regression;
 pub mod runtime;
 pub mod sample;
 pub mod simulate;

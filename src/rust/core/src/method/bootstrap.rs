@@ -38,10 +38,11 @@ pub struct Resampler<'a> {
 
 impl<'a> Resampler<'a> {
     /// Runs of `block` observations stay together, wrapping around the end of the data.
-    pub fn new(data: &'a [f64], model: TailModel, block: usize) -> Self {
+    pub fn new(data: &'a [f64], mut model: TailModel, block: usize) -> Self {
         let mut times: Vec<usize> =
             (0..data.len()).filter(|&time| data[time] > model.exceedances.threshold).collect();
         times.sort_by(|&a, &b| data[b].total_cmp(&data[a]));
+        model.exceedances.count = times.len();
         let mut ranks = vec![0; data.len()];
         (0..).zip(times).for_each(|(rank, time)| ranks[time] = rank);
         Resampler { data, model, ranks, block }

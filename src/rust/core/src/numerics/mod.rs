@@ -1,5 +1,7 @@
 //! General numerical tools, with no statistics in them.
 
+pub mod linear;
+pub mod minimise;
 pub mod quadrature;
 pub mod roots;
 pub mod special;

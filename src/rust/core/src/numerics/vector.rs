@@ -174,6 +174,21 @@ vectorised! {
     }
 }
 
+vectorised! {
+    /// Σ a b over the shorter of the two.
+    pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+        let length = a.len().min(b.len());
+        let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
+        let mut lanes = [0.0; LANES];
+        for (a, b) in a.iter().zip(b) {
+            for lane in 0..LANES {
+                lanes[lane] += a[lane] * b[lane];
+            }
+        }
+        lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

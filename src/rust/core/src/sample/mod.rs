@@ -4,4 +4,4 @@ pub mod expectile;
 pub mod lp;
 mod ordered;
 
-pub use ordered::{Exceedances, Sample};
+pub use ordered::{Exceedances, Sample, sort_interruptibly};

@@ -1,0 +1,149 @@
+#' Methods for fitted models
+#'
+#' Fits from [tail_regression()] and [arma_garch()] are plain lists, which [saveRDS()] can store.
+#'
+#' `summary()` adds the residuals' tail index, and Ljung-Box tests of the residuals and their squares in the
+#' order of the data. A small p-value says that they are not independent, as the model assumes.
+#'
+#' `plot()` draws the `"risk"` curve with its band over the data: against the covariate or index for a
+#' regression (the location, if there are several covariates), and over time for an ARMA-GARCH fit. It can also
+#' draw the `"volatility"`, which is the fitted scale, and checks of the `"residuals"`.
+#'
+#' @param x,object A fit.
+#' @param which A string: `"risk"`, `"volatility"` or `"residuals"`.
+#' @param level One level, for the risk curve.
+#' @param ... For `plot()`, further arguments of [predict.expectail_model()]. Otherwise it must be empty.
+#' @return `fitted()` gives the location of every observation, and `nobs()` their number. `residuals()` gives
+#'   the standardised residuals that the tail is fitted to, which leaves out censored, non-interior and start-up
+#'   ones.
+#' @examples
+#' fit <- arma_garch(as_losses(EuStockMarkets)[, "DAX"])
+#' summary(fit)
+#' plot(fit, level = 0.99)
+#' plot(fit, "residuals")
+#' @name expectail_model
+NULL
+
+is_regression <- function(fit) {
+  inherits(fit, "expectail_regression")
+}
+
+#' @rdname expectail_model
+#' @export
+fitted.expectail_model <- function(object, ...) {
+  check_dots_empty(...)
+  stats::napredict(object$na.action, structure(object$location, names = object$labels))
+}
+
+#' @rdname expectail_model
+#' @export
+residuals.expectail_model <- function(object, ...) {
+  check_dots_empty(...)
+  residuals <- structure(object$residuals, names = object$labels[object$used])
+  if (length(residuals) == length(object$location)) stats::naresid(object$na.action, residuals) else residuals
+}
+
+#' @rdname expectail_model
+#' @export
+nobs.expectail_model <- function(object, ...) {
+  check_dots_empty(...)
+  length(object$location)
+}
+
+model_title <- function(fit) {
+  if (!is_regression(fit)) {
+    kind <- c(gaussian = "Gaussian", laplace = "Laplace")[[fit$model$likelihood]]
+    return(sprintf("%s by %s quasi-likelihood", garch_title(fit$model), kind))
+  }
+  kind <- c(linear = "Linear", single_index = "Single-index", censored = "Left-censored")[[fit$model]]
+  sprintf("%s tail regression: %s", kind, deparse1(stats::formula(fit$terms)))
+}
+
+coefficient_table <- function(fit) {
+  if (!is_regression(fit)) {
+    return(cbind(estimate = fit$coefficients, std_error = sqrt(pmax(diag(vcov(fit)), 0))))
+  }
+  if (fit$model == "single_index") {
+    return(cbind(direction = fit$coefficients))
+  }
+  cbind(location = fit$coefficients, scale = fit$scale_coefficients)
+}
+
+persistence <- function(fit) {
+  sum(fit$coefficients[grepl("^(alpha|beta)", names(fit$coefficients))])
+}
+
+model_notes <- function(fit) {
+  counts <- with_commas(c(length(fit$location), length(fit$residuals)))
+  c(
+    sprintf("%s observations, of which %s give a residual for the tail.", counts[1], counts[2]),
+    if (!is.null(fit$bandwidth)) sprintf("Bandwidth %.3g, on the scale of the index.", fit$bandwidth),
+    if (isTRUE(fit$observed_share < 1)) {
+      sprintf("%.1f%% of the responses are censored at %g.", 100 * (1 - fit$observed_share), fit$problem$censor_at)
+    },
+    if (!is_regression(fit)) {
+      gaussian <- fit$model$likelihood == "gaussian"
+      c(
+        sprintf(
+          "Log-likelihood %.2f. The next step has location %.3g and scale %.3g.",
+          fit$log_likelihood, fit$next_step[["location"]], fit$next_step[["scale"]]
+        ),
+        if (gaussian && persistence(fit) >= 0.999) {
+          sprintf("Caution: the persistence is %.4f, so shocks to the variance hardly fade.", persistence(fit))
+        },
+        if (!fit$converged) "Caution: the fit did not converge."
+      )
+    }
+  )
+}
+
+#' @export
+print.expectail_model <- function(x, digits = 4, ...) {
+  say(model_title(x))
+  cat("\n")
+  table <- coefficient_table(x)
+  print(noquote(formatC(table, digits = digits, format = "g")), right = TRUE)
+  cat("\n")
+  say_notes(model_notes(x))
+  invisible(x)
+}
+
+# Ljung-Box tests of the residuals and of their squares.
+residual_tests <- function(fit) {
+  orders <- if (is_regression(fit)) integer(4) else fit$model$orders
+  spent <- c(sum(orders[1:2]), sum(orders[3:4]))
+  lags <- min(max(10, max(spent) + 5), length(fit$residuals) - 1)
+  tests <- Map(stats::Box.test, list(fit$residuals, fit$residuals^2), lags, "Ljung-Box", spent)
+  data.frame(
+    series = c("residuals", "squared residuals"), lags = lags, statistic = unname(field_of(tests, "statistic")),
+    p_value = unname(field_of(tests, "p.value"))
+  )
+}
+
+#' @rdname expectail_model
+#' @export
+summary.expectail_model <- function(object, ...) {
+  check_dots_empty(...)
+  residuals <- list(x = object$residuals)
+  k <- call_core(rs_tail_summary, x = residuals$x, lags = 0)$k
+  parts <- list(
+    fit = object, coefficients = coefficient_table(object), ljung_box = residual_tests(object),
+    index = index_rows(residuals, index_request("ml"), k, dependence = list(dependence = "none"))
+  )
+  structure(parts, class = "expectail_model_summary")
+}
+
+#' @export
+print.expectail_model_summary <- function(x, ...) {
+  print(x$fit, ...)
+  say(sprintf(
+    "The residuals' tail index is %.2f (95%% interval %.2f to %.2f, k = %d).",
+    x$index$estimate, x$index$lower, x$index$upper, x$index$k
+  ))
+  cat("\nLjung-Box tests of independence:\n")
+  print(x$ljung_box, digits = 3, row.names = FALSE)
+  if (any(x$ljung_box$p_value < 0.01, na.rm = TRUE)) {
+    say("Caution: the residuals are not independent, so intervals are too narrow.")
+  }
+  invisible(x)
+}

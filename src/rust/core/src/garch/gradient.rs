@@ -1,0 +1,159 @@
+//! The quasi-likelihood and its gradient, by one pass forward in time and one backward.
+//!
+//! The backward pass carries the loss's derivative in each shock and variance through all later
+//! times, so its cost does not grow with the number of parameters.
+
+use super::Model;
+use super::likelihood::Likelihood;
+use crate::numerics::vector::{dot, sum_about, sum_of_logs, vectorised};
+
+/// Rounds the corner of the Laplace loss, in standard deviations, so that it has a gradient.
+const ROUNDING: f64 = 0.02;
+
+/// The loss of one time is ½ ln h + ρ(z²), with z² = u²/h. This is ρ and 2ρ′.
+#[inline(always)]
+pub fn loss(square: f64, laplace: bool) -> (f64, f64) {
+    if laplace {
+        let size = (square + ROUNDING * ROUNDING).sqrt();
+        (size, 1.0 / size)
+    } else {
+        (0.5 * square, 1.0)
+    }
+}
+
+/// Replaces each x_t by x_t + Σ sign × weights[j] x_{t−1−j}, in the order that `values` come.
+#[inline(always)]
+fn recurse<'a>(values: impl Iterator<Item = &'a mut f64>, weights: &[f64], sign: f64, before: f64) {
+    match *weights {
+        [] => {}
+        [weight] => {
+            // Two steps of the recursion at once halve its chain of dependent operations.
+            let (weight, mut last, mut older, mut input) = (sign * weight, before, 0.0, before);
+            for value in values {
+                let now = (*value + weight * input) + weight * weight * older;
+                (older, last, input) = (last, now, *value);
+                *value = now;
+            }
+        }
+        _ => {
+            let mut past = vec![before; weights.len()];
+            for value in values {
+                *value +=
+                    sign * weights.iter().zip(&past).map(|(weight, earlier)| weight * earlier).sum::<f64>();
+                past.rotate_right(1);
+                past[0] = *value;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled(total: &mut [f64], weight: f64, term: &[f64]) {
+    total.iter_mut().zip(term).for_each(|(total, term)| *total += weight * term);
+}
+
+vectorised! {
+    /// The shocks u_t and variances h_t of `series`. `initial` stands for the variances before it.
+    pub fn shocks_and_variances(model: Model, point: &[f64], initial: f64, series: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (parts, (no_shocks, no_variances)) = (model.parts(point), model.presample());
+        let mut shocks: Vec<f64> = series.iter().map(|value| value - parts.mu).collect();
+        shocks[..no_shocks].fill(0.0);
+        for (lag, ar) in (1..).zip(parts.ar) {
+            add_scaled(&mut shocks[no_shocks..], -ar, &series[no_shocks - lag..]);
+        }
+        recurse(shocks[no_shocks..].iter_mut(), parts.ma, -1.0, 0.0);
+        let (first, mut variances) = (parts.first_variance(initial), vec![parts.omega; series.len()]);
+        variances[..no_variances].fill(first);
+        for (lag, alpha) in (1..).zip(parts.alpha) {
+            variances[no_variances..].iter_mut().zip(&shocks[no_variances - lag..]).for_each(|(variance, shock)| *variance += alpha * (shock * shock));
+        }
+        recurse(variances[no_variances..].iter_mut(), parts.beta, 1.0, first);
+        (shocks, variances)
+    }
+}
+
+vectorised! {
+    /// Minus the quasi-log-likelihood without its constant, and its gradient.
+    pub fn value_and_gradient(likelihood: &Likelihood, point: &[f64]) -> (f64, Vec<f64>) {
+        let Likelihood { model, series, initial } = *likelihood;
+        let (parts, (no_shocks, no_variances), n) = (model.parts(point), model.presample(), series.len());
+        let (shocks, variances) = shocks_and_variances(model, point, initial, series);
+        let (mut by_shock, mut by_variance, mut scratch) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
+        let mut local = |laplace: bool| {
+            let outputs = by_shock.iter_mut().zip(&mut by_variance).zip(&mut scratch);
+            for ((shock, variance), ((by_shock, by_variance), own)) in shocks.iter().zip(&variances).zip(outputs) {
+                let precision = 1.0 / variance;
+                let square = shock * shock * precision;
+                let (size, pull) = loss(square, laplace);
+                (*own, *by_shock, *by_variance) = (size, pull * shock * precision, 0.5 * precision * (1.0 - pull * square));
+            }
+        };
+        if model.laplace { local(true) } else { local(false) }
+        let value = sum_about(&scratch, 0.0) + 0.5 * sum_of_logs(&variances, |variance| if variance < 1e30 { variance } else { 1e30 });
+
+        recurse(by_variance[no_variances..].iter_mut().rev(), parts.beta, 1.0, 0.0);
+        let (early, late) = by_variance.split_at(no_variances);
+        let echoes = (1..).zip(parts.beta).map(|(lag, beta)| beta * late[..lag].iter().sum::<f64>());
+        let by_first = early.iter().sum::<f64>() + echoes.sum::<f64>();
+        for (lag, alpha) in (1..).zip(parts.alpha) {
+            let earlier = by_shock[no_variances - lag..].iter_mut().zip(&shocks[no_variances - lag..]);
+            earlier.zip(late).for_each(|((by_shock, shock), by_variance)| *by_shock += 2.0 * alpha * shock * by_variance);
+        }
+        recurse(by_shock[no_shocks..].iter_mut().rev(), parts.ma, -1.0, 0.0);
+        let by_shock = &by_shock[no_shocks..];
+        scratch.iter_mut().zip(&shocks).for_each(|(square, shock)| *square = shock * shock);
+
+        let mut gradient = vec![-sum_about(by_shock, 0.0)];
+        gradient.extend((1..=model.ar).map(|lag| -dot(by_shock, &series[no_shocks - lag..])));
+        gradient.extend((1..=model.ma).map(|lag| -dot(by_shock, &shocks[no_shocks - lag..])));
+        gradient.push(sum_about(late, 0.0) + by_first);
+        gradient.extend((1..=model.arch).map(|lag| dot(late, &scratch[no_variances - lag..]) + initial * by_first));
+        gradient.extend((1..=model.garch).map(|lag| dot(late, &variances[no_variances - lag..]) + initial * by_first));
+        (if value.is_nan() { f64::INFINITY } else { value }, gradient)
+    }
+}
+
+/// The derivatives of the shocks and of the variances in each parameter, as columns over time.
+#[inline(always)]
+pub fn slopes(
+    likelihood: &Likelihood,
+    point: &[f64],
+    shocks: &[f64],
+    variances: &[f64],
+) -> [Vec<Vec<f64>>; 2] {
+    let Likelihood { model, series, initial } = *likelihood;
+    let (parts, (no_shocks, no_variances), n) = (model.parts(point), model.presample(), series.len());
+    let (ones, squares) = (vec![1.0; n], crate::numerics::linear::product(shocks, shocks));
+    let lagged = |source: &[f64], lag: usize, from: usize, sign: f64| {
+        let mut column = vec![0.0; n];
+        add_scaled(&mut column[from..], sign, &source[from - lag..]);
+        column
+    };
+    let mean_terms = [(&ones[..], 0..=0), (series, 1..=model.ar), (shocks, 1..=model.ma)];
+    let mut of_shocks: Vec<Vec<f64>> = mean_terms
+        .into_iter()
+        .flat_map(|(source, lags)| lags.map(move |lag| lagged(source, lag, no_shocks, -1.0)))
+        .collect();
+    let mut of_variances = Vec::new();
+    for column in &mut of_shocks {
+        recurse(column[no_shocks..].iter_mut(), parts.ma, -1.0, 0.0);
+        let (moved, mut fed) = (crate::numerics::linear::product(column, shocks), vec![0.0; n]);
+        (1..).zip(parts.alpha).for_each(|(lag, alpha)| {
+            add_scaled(&mut fed[no_variances..], 2.0 * alpha, &moved[no_variances - lag..])
+        });
+        of_variances.push((fed, 0.0));
+    }
+    for (source, lags, first) in [
+        (&ones[..], 0..=0, 1.0),
+        (&squares[..], 1..=model.arch, initial),
+        (variances, 1..=model.garch, initial),
+    ] {
+        of_variances.extend(lags.map(|lag| (lagged(source, lag, no_variances, 1.0), first)));
+    }
+    let finish = |(mut column, first): (Vec<f64>, f64)| {
+        column[..no_variances].fill(first);
+        recurse(column[no_variances..].iter_mut(), parts.beta, 1.0, first);
+        column
+    };
+    [of_shocks, of_variances.into_iter().map(finish).collect()]
+}
