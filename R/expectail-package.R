@@ -11,12 +11,13 @@
 #'
 #' @section Conditions:
 #' Errors have class `expectail_error`, and one of `expectail_error_data`, `_level`, `_k`,
-#' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large)
-#' and `_internal`. Warnings have class `expectail_warning` and a specific class.
+#' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large),
+#' `_worker` and `_internal`. Warnings have class `expectail_warning` and a specific class.
 #'
 #' @section Options:
 #' * `expectail.threads`: the number of threads. The default is all available cores, and 2 under
 #'   `R CMD check`. Results do not depend on it.
+#' * `expectail.worker_threads`: the threads of each worker under a `future::plan()`, by default 1.
 #' * `expectail.progress`: whether long work shows its progress. The default is [interactive()].
 #' * `expectail.max_memory`: the most bytes that one call may plan to use, by default 4e9. A
 #'   larger request is refused before any work is done.

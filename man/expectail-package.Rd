@@ -20,8 +20,8 @@ Their functions are here under the same names, on five pages: \link{mirror-extre
 \section{Conditions}{
 
 Errors have class \code{expectail_error}, and one of \code{expectail_error_data}, \verb{_level}, \verb{_k},
-\verb{_argument}, \verb{_undefined} (the estimator does not apply), \verb{_limit} (the request is too large)
-and \verb{_internal}. Warnings have class \code{expectail_warning} and a specific class.
+\verb{_argument}, \verb{_undefined} (the estimator does not apply), \verb{_limit} (the request is too large),
+\verb{_worker} and \verb{_internal}. Warnings have class \code{expectail_warning} and a specific class.
 }
 
 \section{Options}{
@@ -29,6 +29,7 @@ and \verb{_internal}. Warnings have class \code{expectail_warning} and a specifi
 \itemize{
 \item \code{expectail.threads}: the number of threads. The default is all available cores, and 2 under
 \verb{R CMD check}. Results do not depend on it.
+\item \code{expectail.worker_threads}: the threads of each worker under a \code{future::plan()}, by default 1.
 \item \code{expectail.progress}: whether long work shows its progress. The default is \code{\link[=interactive]{interactive()}}.
 \item \code{expectail.max_memory}: the most bytes that one call may plan to use, by default 4e9. A
 larger request is refused before any work is done.

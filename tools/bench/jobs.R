@@ -4,6 +4,18 @@ peer <- function(package, name, run, faster = NULL, within = NULL) {
   list(package = package, name = name, run = run, faster = faster, within = within)
 }
 
+big_backtest <- function(losses, windows = 500) {
+  filter <- list(arma = c(1, 1), garch = c(1, 1))
+  levels <- c(0.99, 0.995, 0.998, 0.999, 0.9995)
+  suppressWarnings(backtest(losses[seq_len(1500 + windows)], levels, 1500, gp_paper_methods, 10:150, filter = filter))
+}
+
+on_one_thread <- function(code) {
+  old <- options(expectail.threads = 1)
+  on.exit(options(old))
+  code
+}
+
 speed_jobs <- function(losses) {
   million <- stats::rt(1e6, 4)
   window <- losses[1:1500]
@@ -46,6 +58,11 @@ speed_jobs <- function(losses) {
     "10 GARCH(1,1) fits" = list(
       function() lapply(windows, arma_garch, arma = c(0, 0), include_mean = FALSE),
       peer("tseries", "garch", function(run) lapply(windows, run, trace = FALSE), faster = 2)
+    ),
+    "Backtest: 500 windows, 12 methods" = list(
+      function() big_backtest(losses),
+      peer("fGarch", "garchFit", ten_by_fgarch, within = 1),
+      peer("expectail", "backtest on 1 thread", function(run) on_one_thread(big_backtest(losses)), faster = 1.7)
     )
   )
 }

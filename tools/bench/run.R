@@ -1,5 +1,5 @@
 # Prints each job of the speed table beside its peers. An argument keeps the jobs that match it.
-library(expectail)
+source("tools/studies/common.R")
 source("tools/bench/timing.R")
 source("tools/bench/jobs.R")
 
@@ -9,7 +9,7 @@ compare <- function(job, ours, rival) {
   if (!suppressMessages(requireNamespace(rival$package, quietly = TRUE))) {
     return(cbind(row, peer_ms = NA, ratio = NA, target = target, met = "peer not installed"))
   }
-  rival_function <- getExportedValue(rival$package, rival$name)
+  rival_function <- get0(rival$name, asNamespace(rival$package))
   theirs <- suppressWarnings(time_ms(function() rival$run(rival_function)))
   ratio <- if (is.null(rival$faster)) ours / theirs else theirs / ours
   met <- if (is.null(rival$faster)) ratio <= rival$within else ratio >= rival$faster

@@ -34,3 +34,12 @@ short_tail_methods <- list(
   "QB ML" = via_short_tail("quantile", "ml"), "LAWS-1 moment" = via_short_tail("laws", "moment", 1),
   "LAWS-2 moment" = via_short_tail("laws", "moment", 2), "QB moment" = via_short_tail("quantile", "moment")
 )
+
+# The twelve estimators of the generalized Pareto paper.
+gp_paper_methods <- list(
+  "ALS-BR" = via_weissman("laws", "expectile", TRUE), "QB-BR" = via_weissman("quantile", bias_reduce = TRUE),
+  "ALS-PS" = via_weissman(mean_adjust = TRUE), "QB-PS" = via_weissman("quantile"),
+  "ALS1-ML" = via_gp(scale = 1), "ALS2-ML" = via_gp(scale = 2), "ALS3-ML" = via_gp(scale = 3),
+  "ALS1-Mom" = via_gp(NULL, "moment", 1), "ALS2-Mom" = via_gp(NULL, "moment", 2),
+  "ALS3-Mom" = via_gp(NULL, "moment", 3), "QB-ML" = via_gp("quantile"), "QB-Mom" = via_gp("quantile", "moment")
+)

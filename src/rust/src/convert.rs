@@ -173,3 +173,16 @@ pub fn doubles(values: impl ExactSizeIterator<Item = f64>) -> Robj {
         .for_each(|(slot, value)| *slot = if value.is_nan() { missing } else { value.into() });
     vector.into()
 }
+
+/// The `parts` end to end as one double vector, in which NaN becomes `NA`.
+pub fn joined(parts: &[&[f64]]) -> Robj {
+    let (mut vector, missing) = (Doubles::new(parts.iter().map(|part| part.len()).sum()), Rfloat::na());
+    let mut slots = vector.iter_mut();
+    for part in parts {
+        part.iter()
+            .zip(&mut slots)
+            .for_each(|(&value, slot)| *slot = if value.is_nan() { missing } else { value.into() });
+    }
+    drop(slots);
+    vector.into()
+}

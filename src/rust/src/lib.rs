@@ -5,6 +5,7 @@
 
 use extendr_api::prelude::*;
 
+mod backtests;
 mod boundary;
 mod convert;
 mod diagnostics;
@@ -18,6 +19,7 @@ mod samples;
 
 extendr_module! {
     mod expectail;
+    use backtests;
     use boundary;
 use diagnostics;
     use joint;

@@ -104,6 +104,15 @@ fn rs_arma_garch(args: List) -> Robj {
     })
 }
 
+// The residuals that a series of length `n` keeps after the start-up.
+#[extendr]
+fn rs_residual_count(args: List) -> Robj {
+    guard(args, |args| {
+        let n = args.count("n")?;
+        Ok((n.saturating_sub(garch_model(&args.nested("model")?)?.start_up(n)) as i32).into())
+    })
+}
+
 // NA where the coefficients are not identified.
 #[extendr]
 fn rs_garch_covariance(args: List) -> Robj {
@@ -161,6 +170,7 @@ extendr_module! {
     fn rs_regression;
     fn rs_index_cases;
     fn rs_arma_garch;
+fn rs_residual_count;
 fn rs_garch_covariance;
     fn rs_predict;
 }

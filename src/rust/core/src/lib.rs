@@ -9,6 +9,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod backtest;
 pub mod conditional;
 pub mod dependence;
 pub mod diagnostics;

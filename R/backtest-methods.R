@@ -1,0 +1,55 @@
+#' @export
+print.expectail_backtest <- function(x, ...) {
+  job <- x$job
+  counts <- vapply(x$series, function(one) length(one$time) - 1, 0)
+  say(sprintf(
+    "Backtest of the %s on %s %s windows of %s%s%s.", job$measure$name, span(counts),
+    if (job$expanding) "expanding" else "rolling", with_commas(job$window),
+    if (length(counts) > 1) sprintf(", for each of %d series", length(counts)) else "",
+    if (is.null(job$filter)) "" else paste(", filtered by", garch_title(job$filter))
+  ))
+  print(summary(x), ...)
+  invisible(x)
+}
+
+# The rows of every series at the windows that `pick` selects among its own.
+backtest_frame <- function(x, pick) {
+  job <- x$job
+  complete <- !is.null(x$series[[1]]$all)
+  cells <- grid_cells(if (complete) job else job[c("requests", "levels")])
+  samples <- names(Filter(function(request) request$method$name == "sample", job$requests))
+  windows <- lapply(x$series, function(one) pick(seq_along(one$time)))
+  check_size(nrow(cells) * sum(lengths(windows)), 150, "rows", "Use summary(), or a smaller backtest.")
+  gather <- function(field) {
+    unlist(use.names = FALSE, Map(function(one, kept) {
+      values <- (one$all %||% one$honest)[[field]]
+      if (length(values) > 0) matrix(values, nrow(cells))[, kept]
+    }, x$series, windows))
+  }
+  each_cell <- function(field) {
+    rep(do.call(c, unname(Map(function(one, kept) one[[field]][kept], x$series, windows))), each = nrow(cells))
+  }
+  method <- rep(cells$method, sum(lengths(windows)))
+  k <- gather("k") %||% rep_len(cells$k, length(method))
+  k[k == 0 | !varies(cells$k) & method %in% samples] <- NA
+  list2DF(Filter(Negate(is.null), list(
+    series = rep(names(x$series), nrow(cells) * lengths(windows)), time = each_cell("time"), method = method,
+    level = rep_len(cells$level, length(method)), k = k, forecast = gather("forecast"),
+    observed = each_cell("observed"), status = x$statuses[as.integer(gather("status"))],
+    lower = gather("lower"), upper = gather("upper")
+  )))
+}
+
+#' @rdname backtest
+#' @export
+as.data.frame.expectail_backtest <- function(x, row.names = NULL, optional = FALSE, ...) {
+  backtest_frame(x, function(windows) windows[-length(windows)])
+}
+
+#' @rdname backtest
+#' @export
+predict.expectail_backtest <- function(object, ...) {
+  check_dots_empty(...)
+  frame <- backtest_frame(object, length)
+  frame[!names(frame) %in% c("time", "observed")]
+}

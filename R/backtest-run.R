@@ -1,0 +1,162 @@
+#' Rolling forecasts of extreme risk
+#'
+#' Each observation after the first `window` is forecast from the observations before it, by every method
+#' at every level and `k`. A forecast equals a separate call on its window, or with a `filter`,
+#' [predict()][predict.expectail_model] on an [arma_garch()] fit. A window that fails gives `NA` with its
+#' reason, and the others stand. Rank the methods with [summary()][summary.expectail_backtest] and
+#' [compare_forecasts()].
+#'
+#' Windows run on local threads. Under a [future::plan()] they go to its workers instead, each of which
+#' uses `options(expectail.worker_threads = )` threads, by default one. The result is the same either way.
+#'
+#' @inheritParams extreme_expectile
+#' @param x Losses: one or many series, as in [extreme_expectile()]. For `as.data.frame()`, a backtest.
+#' @param window A whole number: the observations in each window, or in the first if `expanding`.
+#' @param methods A list of method objects, whose names label the results.
+#' @param measure A string: `"expectile"`, `"quantile"` or `"lp_quantile"`. The shortfall has no score of
+#'   its own.
+#' @param filter `NULL`, or a list of arguments of [arma_garch()], such as
+#'   `list(arma = c(1, 1), garch = c(1, 1))`.
+#' @param p The power, for `"lp_quantile"`.
+#' @param expanding Logical. Should every window start at the first observation?
+#' @param keep A string. `"scores"` keeps only the losses, and the forecasts at the `k` that past losses
+#'   chose, so that a big grid stays small. It runs the windows twice if some fail.
+#' @param dependence A string, as in [extreme_expectile()]. The default is `"auto"`, and `"none"` with a filter.
+#' @param object A backtest.
+#' @param row.names,optional Unused.
+#' @param ... Must be empty.
+#' @return A list of class `expectail_backtest`. `as.data.frame()` has the columns `series`, `time`, `method`,
+#'   `level`, `k`, `forecast`, `observed` and `status`, with `lower` and `upper` if there are intervals. `time` is
+#'   the date, or the position, of the observation that is forecast. `predict()` gives the same columns for the
+#'   step after the data. A request over `options(expectail.max_memory = )` is refused at once.
+#' @seealso [plot.expectail_backtest()]
+#' @examples
+#' dax <- as_losses(EuStockMarkets)[, "DAX"]
+#' methods <- list(splice = via_splice(), weissman = via_weissman(), sample = via_sample())
+#' rolled <- backtest(dax, level = 0.99, window = 1500, methods, k = c(50, 100, 150))
+#' rolled
+#' head(as.data.frame(rolled))
+#' predict(rolled)
+#' @export
+backtest <- function(x, level, window, methods = list(splice = via_splice()), k = NULL, measure = "expectile",
+                     filter = NULL, interval = "none", p = NULL, expanding = FALSE,
+                     keep = c("forecasts", "scores"), conf_level = 0.95, dependence = NULL, replicates = 2000,
+                     na.rm = FALSE, ...) {
+  check_dots_empty(...)
+  measure <- chosen_measure(check_choice(measure, c("expectile", "quantile", "lp_quantile"), "measure"), p)
+  keep_all <- check_choice(keep, c("forecasts", "scores"), "keep") == "forecasts"
+  series <- dated_series(x, na.rm)
+  sizes <- vapply(series, function(one) length(one$x), 0)
+  window <- check_count(if (!missing(window)) window, "window", least_for_tail, min(sizes) - 1)
+  filter <- check_filter(filter, window)
+  usable <- if (is.null(filter)) window else call_core(rs_residual_count, model = filter, n = window)
+  dependence <- dependence %||% if (is.null(filter)) "auto" else "none"
+  job <- new_grid(methods, measure, read_levels(level), k, usable, interval, conf_level, dependence, replicates)
+  job <- c(job, list(window = window, expanding = check_flag(expanding, "expanding"), filter = filter))
+  check_backtest_size(job, sum(sizes - window + 1), keep_all)
+  result <- list(job = job, series = roll_and_score(series, job, keep_all), statuses = core_texts()$status)
+  reasons <- Reduce(`+`, lapply(result$series, `[[`, "reasons"))
+  report_failures(reasons, sum(vapply(result$series, function(one) sum(one$failures < length(one$time)), 0)) > 0)
+  structure(result, class = "expectail_backtest", format_version = format_version)
+}
+
+# For each series, its values `x` and their `time`.
+dated_series <- function(x, na.rm) {
+  input <- read_series(x)
+  time <- series_time(x, input)
+  check_dates_distinct(time, "x")
+  clean <- clean_series(list2DF(input$values), na.rm, least_for_tail + 1L, varying = TRUE)
+  Map(function(raw, values) list(x = values, time = (time %||% seq_along(raw))[!is.na(raw)]), input$values, clean)
+}
+
+check_filter <- function(filter, window) {
+  if (is.null(filter)) {
+    return(NULL)
+  }
+  if (!is.list(filter) || length(filter) != sum(names(filter) %in% names(formals(garch_model)))) {
+    refuse(
+      "argument", sprintf("`filter` must be a list with names among %s.", enumerate(names(formals(garch_model)))),
+      "For example, list(arma = c(1, 1), garch = c(1, 1))."
+    )
+  }
+  model <- do.call(garch_model, filter)
+  check_garch_length(window, model, "`window`")
+  model
+}
+
+check_backtest_size <- function(job, windows, keep_all) {
+  check_size(cell_count(job), 2000, "forecasts in each window", "Use fewer methods, levels or values of `k`.")
+  kept <- if (keep_all) cell_count(job) else length(job$levels$level) * length(job$requests)
+  bytes <- 2 * (13 + 16 * (job$requests[[1]]$interval != "none")) + 50 / kept
+  remedy <- paste(if (keep_all) "Set `keep = \"scores\"`, or use" else "Use", "fewer series, levels or values of `k`.")
+  check_size(kept * windows, bytes, "forecasts", remedy)
+}
+
+report_failures <- function(reasons, any_defined) {
+  texts <- core_texts()$status[order(-reasons)][seq_len(sum(reasons > 0))]
+  if (!any_defined) {
+    check_defined(list(), NA, texts)
+  }
+  if (length(texts) > 0) {
+    alert(
+      "undefined", sprintf("%s forecasts are incomplete: %s.", with_commas(sum(reasons)), enumerate(texts)),
+      "as.data.frame() has each one's `status`. Methods are compared on the windows that they share."
+    )
+  }
+}
+
+# Blocks of windows, each with the stretch of its series that they need.
+backtest_tasks <- function(series, positions, job) {
+  total <- sum(vapply(series[positions], function(one) length(one$x), 0) - job$window + 1)
+  size <- min(2e6 / cell_count(job), total / max(4 * worker_count(), 1))
+  tasks <- lapply(positions, function(position) {
+    x <- series[[position]]$x
+    lapply(split_range(job$window + 1, length(x) + 1, size), function(span) {
+      skipped <- if (job$expanding) 0 else span[1] - 1 - job$window
+      list(stream = position, first = span[1], last = span[2], skipped = skipped, x = x[seq(skipped + 1, span[2] - 1)])
+    })
+  })
+  do.call(c, tasks)
+}
+
+forecast_block <- function(task, job) {
+  do.call(call_core, c(list(rs_backtest, job = job), task))
+}
+
+# Runs every window, and gives for each series what the backtest keeps of it.
+roll_and_score <- function(series, job, keep_all) {
+  cells <- cell_count(job)
+  cards <- rep(list(new_scorecard(rep(TRUE, cells))), length(series))
+  blocks <- vector("list", length(series))
+  collect <- function(task, block) {
+    position <- task$stream
+    block$observed <- series[[position]]$x[task$first:task$last]
+    cards[[position]] <<- add_scores(cards[[position]], block, job)
+    if (keep_all) blocks[[position]] <<- c(blocks[[position]], list(block))
+  }
+  run_in_waves(backtest_tasks(series, seq_along(series), job), forecast_block, job, collect)
+  # Which cells can be compared is only known once all windows have run.
+  compared <- lapply(cards, compared_cells, job)
+  again <- which(!vapply(compared, all, TRUE) & vapply(compared, any, TRUE))
+  cards[again] <- lapply(compared[again], new_scorecard)
+  if (keep_all) {
+    for (position in again) {
+      for (block in blocks[[position]]) cards[[position]] <- add_scores(cards[[position]], block, job)
+    }
+  } else if (length(again) > 0) {
+    run_in_waves(backtest_tasks(series, again, job), forecast_block, job, collect)
+  }
+  Map(function(one, card, own) {
+    steps <- seq(job$window + 1, length(one$x) + 1)
+    c(list(time = one$time[steps], observed = one$x[steps], all = join_blocks(own)), finish_scorecard(card, job))
+  }, series, cards, blocks)
+}
+
+forecast_fields <- c("forecast", "lower", "upper", "status", "k")
+
+# The `forecast_fields` of several blocks, end to end.
+join_blocks <- function(blocks) {
+  if (length(blocks) > 0) {
+    sapply(forecast_fields, function(field) field_of(blocks, field), simplify = FALSE)
+  }
+}
