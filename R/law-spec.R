@@ -52,3 +52,8 @@ simulate_process <- function(process, n, count = 1) {
   check_size(as.double(n) * count * process$dimension, 24, "simulated values", "Simulate fewer.")
   matrix(call_core(rs_simulate, process = process, n = n, count = count, seed = draw_seed()), nrow = n)
 }
+
+# Uniform on (-1, 0) or standard exponential, with equal probabilities.
+lopsided_law <- function() {
+  mixed_law(new_law("beta", 1, 1, location = -1), new_law("exponential"), 0.5)
+}

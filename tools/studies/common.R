@@ -43,3 +43,9 @@ gp_paper_methods <- list(
   "ALS1-Mom" = via_gp(NULL, "moment", 1), "ALS2-Mom" = via_gp(NULL, "moment", 2),
   "ALS3-Mom" = via_gp(NULL, "moment", 3), "QB-ML" = via_gp("quantile"), "QB-Mom" = via_gp("quantile", "moment")
 )
+
+# For each method of a study, the row at the k that minimises `figure`.
+best_rows <- function(study, figure = "mse") {
+  parts <- split(as.data.frame(study), factor(study$method, unique(study$method)))
+  do.call(rbind, lapply(parts, function(part) part[order(part[[figure]])[1], ]))
+}

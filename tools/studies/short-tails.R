@@ -41,7 +41,8 @@ save_plot("short-tails", {
       graphics::matplot(
         k, table,
         type = "l", lty = types, col = colours, lwd = 2,
-        ylim = range(0, table[k >= 45, ], table[k >= 12, 1:3]), ylab = paste(criterion, "x 100"), main = sprintf("Beta, model (%s)", name)
+        ylim = range(0, table[k >= 45, ], table[k >= 12, 1:3]),
+        ylab = paste(criterion, "x 100"), main = sprintf("Beta, model (%s)", name)
       )
     }
   }

@@ -16,16 +16,18 @@ mod measures;
 mod models;
 mod requests;
 mod samples;
+mod studies;
 
 extendr_module! {
     mod expectail;
     use backtests;
     use boundary;
-use diagnostics;
+    use diagnostics;
     use joint;
-use kernels;
-use laws;
-use measures;
+    use kernels;
+    use laws;
+    use measures;
     use models;
     use samples;
+    use studies;
 }

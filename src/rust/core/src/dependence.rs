@@ -9,7 +9,7 @@ use crate::runtime::checkpoint;
 use crate::sample::Sample;
 
 /// The normal score above which [`Dependence::Auto`] takes clustering for real.
-const SIGNIFICANT_SCORE: f64 = 2.5;
+const SIGNIFICANT_SCORE: f64 = 2.75;
 /// The staggered tilings that [`Dependence::Auto`] averages, to lose less at block boundaries.
 const TILINGS: usize = 4;
 
@@ -121,8 +121,8 @@ pub struct Clustering {
     dependence: Dependence,
     sorted: bool,
     tilings: Vec<Tiling>,
-    /// The variance of the block counts after each exceedance, from the largest down.
-    variances: Vec<f64>,
+    /// The variance of the counts in the long and in the short blocks after each exceedance, from the largest down.
+    variances: Vec<[f64; 2]>,
 }
 
 impl Clustering {
@@ -134,8 +134,9 @@ impl Clustering {
                 vec![Tiling::new(n, given.unwrap_or_else(|| Blocks::for_series(data)), 0)]
             }
             Dependence::Auto if !sorted => {
-                let blocks = Blocks { big: Blocks::big_for(n), small: 0 };
-                (0..TILINGS).map(|shift| Tiling::new(n, blocks, shift * blocks.big / TILINGS)).collect()
+                let staggered = |big: usize| (0..TILINGS).map(move |shift| Tiling::new(n, Blocks { big, small: 0 }, shift * big / TILINGS));
+                let long = Blocks::big_for(n);
+                staggered(long).chain(staggered(long.min((n as f64).ln() as usize).max(1))).collect()
             }
             _ => Vec::new(),
         };
@@ -159,24 +160,20 @@ impl Clustering {
     /// The factor for the exceedances of X(k+1).
     pub fn inflation(&mut self, sample: &mut Sample, k: usize) -> f64 {
         let count = sample.exceedances(k).count;
-        let Some(blocks) = self
-            .tilings
-            .first()
-            .filter(|tiling| count > 0 && tiling.counts.len() > 1)
-            .map(|tiling| tiling.counts.len())
-        else {
+        if count == 0 || self.tilings.first().is_none_or(|tiling| tiling.counts.len() < 2) {
             return 1.0;
-        };
+        }
         if self.variances.len() < count {
             self.count_down_to(sample, count.max(2 * self.variances.len()).min(sample.n()));
         }
         let share = count as f64 / sample.n() as f64;
-        match self.dependence {
-            Dependence::Auto => {
-                if_significant(self.variances[count - 1] / (share * (1.0 - share)), blocks, count)
-            }
-            _ => self.variances[count - 1] / share,
+        if self.dependence != Dependence::Auto {
+            return self.variances[count - 1][0] / share;
         }
+        // Short blocks detect brief clusters that the noise of the few long ones would hide.
+        let ratios = self.variances[count - 1].map(|variance| variance / (share * (1.0 - share)));
+        let significant = |length: usize| if_significant(ratios[length], self.tilings[length * TILINGS].counts.len(), count) > 1.0;
+        if significant(0) || significant(1) { ratios[0].max(ratios[1]) } else { 1.0 }
     }
 
     fn count_down_to(&mut self, sample: &mut Sample, depth: usize) {
@@ -185,8 +182,11 @@ impl Clustering {
         times.sort_unstable_by(|&a, &b| data[b].total_cmp(&data[a]));
         for &time in &times[self.variances.len()..] {
             self.tilings.iter_mut().for_each(|tiling| tiling.add(time));
-            self.variances
-                .push(self.tilings.iter().map(Tiling::variance).sum::<f64>() / self.tilings.len() as f64);
+            let mut variances = [0.0; 2];
+            for (slot, tilings) in variances.iter_mut().zip(self.tilings.chunks(TILINGS)) {
+                *slot = tilings.iter().map(Tiling::variance).sum::<f64>() / tilings.len() as f64;
+            }
+            self.variances.push(variances);
         }
     }
 }
@@ -197,8 +197,13 @@ impl Clustering {
 /// so when events are rare.
 fn if_significant(ratio: f64, blocks: usize, events: usize) -> f64 {
     let spread = (4.0 / (3.0 * blocks as f64)).sqrt();
-    let skew = (SIGNIFICANT_SCORE.powi(2) - 1.0) / 3.0 * (spread * spread + 1.0 / events as f64);
-    if ratio > 1.0 + SIGNIFICANT_SCORE * spread + skew { ratio } else { 1.0 }
+    let skew =
+        (SIGNIFICANT_SCORE.powi(2) - 1.0) / 3.0 * (spread * spread + 1.0 / events as f64);
+    if ratio > 1.0 + SIGNIFICANT_SCORE * spread + skew {
+        ratio
+    } else {
+        1.0
+    }
 }
 
 /// The factor by which dependence inflates the variance of the mean of `scores`, a function of

@@ -25,6 +25,7 @@ pub mod regression;
 pub mod runtime;
 pub mod sample;
 pub mod simulate;
+pub mod study;
 
 #[cfg(test)]
 mod testing;

@@ -40,14 +40,27 @@ impl Grid {
         on_both_tails([data], &self.levels, |[mut tail], probs, lower| {
             let by_method =
                 |method| adapt(self.request(method, task)).tail_rows(&mut tail, self.ks.as_deref(), probs);
-            let rows: Vec<Vec<Row>> = (0..self.requests.len()).map(by_method).collect();
-            let mut merged = Vec::with_capacity(rows.len() * rows[0].len());
-            for level in 0..probs.len() {
-                rows.iter()
-                    .for_each(|rows| merged.extend_from_slice(&rows[level * self.width()..][..self.width()]));
-            }
-            unreflected(merged, lower)
+            unreflected(self.merged(probs.len(), by_method), lower)
         })
+    }
+
+    /// The row of each cell for the marginal shortfall of `firm`.
+    pub fn marginal_rows(&self, firm: &[f64], market: &[f64]) -> Vec<Row> {
+        let by_method = |method: usize| {
+            self.requests[method].marginal_rows(firm, market, self.ks.as_deref(), &self.levels)
+        };
+        self.merged(self.levels.len(), by_method)
+    }
+
+    /// The rows of each method, which run over `levels` levels and then k, in the order of the cells.
+    fn merged(&self, levels: usize, by_method: impl FnMut(usize) -> Vec<Row>) -> Vec<Row> {
+        let rows: Vec<Vec<Row>> = (0..self.requests.len()).map(by_method).collect();
+        let mut merged = Vec::with_capacity(rows.len() * rows[0].len());
+        for level in 0..levels {
+            rows.iter()
+                .for_each(|rows| merged.extend_from_slice(&rows[level * self.width()..][..self.width()]));
+        }
+        merged
     }
 }
 

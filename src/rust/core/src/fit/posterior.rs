@@ -19,11 +19,16 @@ const SEARCH_NODES: usize = 16;
 /// The drop in log-density beyond which the posterior is neglected.
 const NEGLIGIBLE: f64 = 11.0;
 /// The least effective count, which keeps the Gamma law proper and its approximation sound.
-const LEAST_COUNT: f64 = 4.0;
+pub const LEAST_COUNT: f64 = 4.0;
 
-/// The log-density of the prior on γ, up to a constant.
+/// The normal score of the Gamma variable at the centre. It offsets the upward skew of the scale.
+const CENTRAL_SCORE: f64 = 0.25;
+
+/// The log-density of the prior on γ, up to a constant: two Student halves that meet at their mode.
 fn log_prior(gamma: f64) -> f64 {
-    -2.5 * (((gamma - 0.15) / 0.3).powi(2) / 4.0).ln_1p()
+    let offset = gamma - 0.29;
+    let (scale, df) = if offset < 0.0 { (0.6, 4.0) } else { (0.22, 3.0) };
+    -(df + 1.0) / 2.0 * ((offset / scale).powi(2) / df).ln_1p()
 }
 
 /// For each lattice point, its probability along θ and three normal scores.
@@ -90,10 +95,25 @@ impl Posterior {
         self.count
     }
 
-    /// The fit at the posterior median of θ, with the median of γ given that θ.
-    pub fn centre(&self) -> GpFit {
-        let (w, ratio) = Marginal::new(&self.nodes).quantile(0.5, &mut 0);
-        self.fit(w, ratio, 0.0)
+    /// The fit at the posterior median of θ, with a central γ given that θ.
+    ///
+    /// When over a tenth of the posterior has an index that is not `allowed`, the fit moves towards
+    /// the median of the rest, unless the rest is under a twentieth.
+    pub fn centre(&self, allowed: impl Fn(f64) -> bool) -> GpFit {
+        let marginal = Marginal::new(&self.nodes);
+        let at = |probability: f64| {
+            let (w, ratio) = marginal.quantile(probability, &mut 0);
+            self.fit(w, ratio, CENTRAL_SCORE)
+        };
+        let (mut low, mut high) = (0.05, 0.9);
+        if allowed(at(high).gamma) || !allowed(at(low).gamma) {
+            return at(0.5);
+        }
+        for _ in 0..50 {
+            let middle = (low + high) / 2.0;
+            if allowed(at(middle).gamma) { low = middle } else { high = middle }
+        }
+        at(0.5 * low / 0.9)
     }
 
     /// The fixed set of weighted points.

@@ -20,9 +20,12 @@ pub use measure::Measure;
 use crate::dependence::Dependence;
 use crate::fit::index::Index;
 use crate::fit::{Tail, choice};
-use crate::outcome::{Estimate, Fallible, Status};
+use crate::outcome::{Caution, Estimate, Fallible, Status};
 use crate::random::Seed;
 use crate::runtime::checkpoint;
+
+/// The expected number of observations beyond a level below which no method can be trusted with it.
+const FURTHEST_REACH: f64 = 0.01;
 
 /// A way to estimate a measure.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,13 +104,15 @@ impl Request {
             }
             return rows;
         }
+        let n = tail.n() as f64;
         let mut rows = vec![Estimate::missing(Status::NotAvailable); ks.len() * probs.len()];
         for (column, &k) in ks.iter().enumerate() {
             let mut store = |level: usize, row: Estimate| {
                 if self.interval != Interval::None || (column + level).is_multiple_of(16) {
                     checkpoint();
                 }
-                rows[level * ks.len() + column] = row;
+                let far = Caution::FarLevel.when(n * probs[level] < FURTHEST_REACH && !row.value.is_nan());
+                rows[level * ks.len() + column] = row.with_cautions(far);
             };
             let outcome = match self.method {
                 Method::Splice => splice::estimates(self, tail, k, probs, &mut store),

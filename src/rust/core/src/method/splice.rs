@@ -8,7 +8,7 @@
 use super::spliced_law::{Body, Splice};
 use super::spliced_lp::LpEquation;
 use super::{Interval, Measure, Request, Store};
-use crate::fit::posterior::Posterior;
+use crate::fit::posterior::{LEAST_COUNT, Posterior};
 use crate::fit::{GpFit, Tail};
 use crate::numerics::quadrature::{COARSE, FINE};
 use crate::numerics::roots::{UNBOUNDED, decreasing_root};
@@ -23,7 +23,7 @@ const LEAST_EXCEEDANCES: usize = 3;
 /// A k that grows more slowly than n. Ties at the threshold move it to the edge of their group.
 pub fn automatic_k(tail: &mut Tail) -> usize {
     let n = tail.n() as f64;
-    let k = ((3.0 * n.powf(0.535)).min(n / 4.0).round() as usize).max(1);
+    let k = ((8.5 * n.powf(0.38)).min(n / 4.0).round() as usize).max(1);
     let threshold = tail.sample.threshold(k);
     let (above, through) = (tail.sample.count_above(threshold), tail.sample.count_from(threshold));
     let nearer = k - above.min(k) <= through - k || through > tail.n() / 2;
@@ -54,7 +54,27 @@ impl TailModel {
 /// The method's own fit at k, for independent data.
 pub fn tail_model(tail: &mut Tail, k: usize) -> Fallible<TailModel> {
     let (exceedances, posterior) = fit(tail, k, 1.0)?;
-    Ok(TailModel { exceedances, fit: posterior.centre() })
+    Ok(TailModel { exceedances, fit: posterior.centre(|_| true) })
+}
+
+/// How much clustering reduces the information on the tail's shape, given the `inflation` of the
+/// number of exceedances. Values within a long cluster still differ, so the loss grows more slowly.
+fn shape_inflation(inflation: f64) -> f64 {
+    2.0 * inflation.sqrt() - 1.0
+}
+
+/// The fit behind the estimate.
+///
+/// Serial averaging thins a heavy tail at moderate thresholds, so that its index comes out too low.
+/// A clustered series that still looks heavy-tailed therefore leans up to three times more on the prior.
+fn central_fit(tail: &mut Tail, k: usize, posterior: &Posterior, inflation: f64, measure: Measure) -> Fallible<GpFit> {
+    let allowed = |gamma: f64| measure.exists(gamma).is_ok();
+    let plain = posterior.centre(allowed);
+    let lean = inflation.min(3.0).powf((plain.gamma / 0.1).clamp(0.0, 1.0));
+    if lean == 1.0 {
+        return Ok(plain);
+    }
+    Ok(fit(tail, k, lean * shape_inflation(inflation))?.1.centre(allowed))
 }
 
 fn fit(tail: &mut Tail, k: usize, inflation: f64) -> Fallible<(Exceedances, Posterior)> {
@@ -77,16 +97,17 @@ struct Scenario {
 
 pub fn estimates(request: &Request, tail: &mut Tail, k: usize, probs: &[f64], store: Store) -> Fallible<()> {
     let inflation = tail.inflation(k, request.dependence).max(1.0);
-    let (exceedances, posterior) = fit(tail, k, inflation)?;
-    let centre = Splice { fit: posterior.centre(), mass: tail.share(exceedances.count) };
+    let (exceedances, posterior) = fit(tail, k, shape_inflation(inflation))?;
+    let centre = Splice { fit: central_fit(tail, k, &posterior, inflation, request.measure)?, mass: tail.share(exceedances.count) };
+    let events = exceedances.count as f64 / inflation;
     let scenarios = match request.interval {
         Interval::None => Vec::new(),
-        _ => scenarios(&posterior, centre.mass),
+        _ => scenarios(&posterior, centre.mass, events),
     };
     let infinite = infinite_share(&scenarios, request.measure);
     let cautions = tail.cautions(exceedances.count)
         | Caution::InfiniteMoment.when(infinite > 0.01)
-        | Caution::FewExceedances.when(posterior.effective_count() < 15.0);
+        | Caution::FewExceedances.when(events < 15.0);
     let mut body = Body::new(&mut tail.sample, exceedances);
     for (level, &prob) in probs.iter().enumerate() {
         let value = request
@@ -119,8 +140,8 @@ pub fn with_posterior(
 ) -> Estimate {
     let inflation = tail.inflation(k, request.dependence).max(1.0);
     row.with_interval(inflation, |value| {
-        let (exceedances, posterior) = fit(tail, k, inflation)?;
-        let scenarios = scenarios(&posterior, tail.share(exceedances.count));
+        let (exceedances, posterior) = fit(tail, k, shape_inflation(inflation))?;
+        let scenarios = scenarios(&posterior, tail.share(exceedances.count), exceedances.count as f64 / inflation);
         let mut body = Body::new(&mut tail.sample, exceedances);
         let values = sorted(&scenarios, |it| quantity(&mut body, &it.splice));
         let (lower, upper) = equal_tailed(&values, request.conf_level);
@@ -145,9 +166,9 @@ fn infinite_share(scenarios: &[Scenario], measure: Measure) -> f64 {
     scenarios.iter().filter(|it| measure.exists(it.splice.fit.gamma).is_err()).map(|it| it.weight).sum()
 }
 
-/// The posterior draws, each with a mass from Beta(k + 1, n − k) for the effective k and n.
-fn scenarios(posterior: &Posterior, mass: f64) -> Vec<Scenario> {
-    let above = posterior.effective_count();
+/// The posterior draws, each with a mass from Beta(k + 1, n − k) for k independent `events`.
+fn scenarios(posterior: &Posterior, mass: f64, events: f64) -> Vec<Scenario> {
+    let above = events.max(LEAST_COUNT);
     let below = above * (1.0 - mass) / mass;
     let scenario = |draw: crate::fit::posterior::Draw| {
         let inside = gamma_at_score(above + 1.0, draw.scores[0] * (1.0 - mass).sqrt());

@@ -1,0 +1,62 @@
+//! Entry points for simulation studies.
+
+use crate::backtests::grid;
+use crate::boundary::guard;
+use crate::convert::{Args, Record, joined};
+use crate::{laws, requests};
+use expectail_core::runtime::map;
+use expectail_core::study::{FIGURES, summarise};
+use extendr_api::prelude::*;
+
+// The estimate and limits of each cell, for replicates `first` to `last`. They are simulated from
+// the job's `process`, unless R gives the `samples` end to end.
+#[extendr]
+fn rs_study(args: List) -> Robj {
+    guard(args, |args| {
+        let job = args.nested("job")?;
+        let (grid, n, seed, paired) =
+            (grid(&job, 0)?, job.count("n")?, requests::seed(&job)?, job.flag("paired")?);
+        let process = job.optional("process", |job, name| laws::process(&job.nested(name)?))?;
+        let given = args.optional("samples", Args::numbers)?.unwrap_or_default();
+        let (first, size) = (args.count("first")?, n * (1 + usize::from(paired)));
+        let one = |index: usize| -> Vec<f64> {
+            let task = first + index;
+            let simulated = process.as_ref().map(|process| process.simulate(n, &mut seed.stream(task)));
+            let data = simulated.as_deref().unwrap_or_else(|| &given[index * size..][..size]);
+            let rows = if paired {
+                grid.marginal_rows(&data[..n], &data[n..2 * n])
+            } else {
+                grid.rows(&data[..n], task, |request| request)
+            };
+            rows.iter().flat_map(|(_, row)| [row.value, row.lower, row.upper]).collect()
+        };
+        let replicates = map(args.count("last")? + 1 - first, 100 * n + 1000 * grid.cells(), one);
+        Ok(joined(&replicates.iter().map(Vec::as_slice).collect::<Vec<_>>()))
+    })
+}
+
+// The figures of each cell, then their errors, from the output of `rs_study` and a `truth` for each cell.
+#[extendr]
+fn rs_study_summary(args: List) -> Robj {
+    guard(args, |args| {
+        let (rows, truth, unit) = (args.numbers("rows")?, args.numbers("truth")?, args.numbers("unit")?);
+        let (rows, intervals) = (rows.as_chunks::<3>().0, args.flag("intervals")?);
+        let one = |cell: usize| {
+            let own: Vec<[f64; 3]> = rows.iter().skip(cell).step_by(truth.len()).copied().collect();
+            summarise(&own, truth[cell], unit[cell], intervals)
+        };
+        let cells = map(truth.len(), 100 * rows.len() / truth.len(), one);
+        let figures = || cells.iter().flatten();
+        Ok(Record::new()
+            .with("names", FIGURES.to_vec())
+            .with("value", joined(&[&figures().map(|figure| figure.value).collect::<Vec<f64>>()]))
+            .with("error", joined(&[&figures().map(|figure| figure.error).collect::<Vec<f64>>()]))
+            .finish())
+    })
+}
+
+extendr_module! {
+    mod studies;
+    fn rs_study;
+    fn rs_study_summary;
+}
