@@ -82,8 +82,21 @@ install_package() {
         { cat "$local_dir/install.log" >&2; exit 1; }
 }
 
-# copy_sources DIRECTORY: R CMD build copies a whole tree before it ignores any of it.
-copy_sources() {
-    mkdir -p "$1"
-    tar -cf - --exclude=./.git --exclude=./.local --exclude=./src/rust/target . | tar -xf - -C "$1"
+# build_tarball DIRECTORY: empties it and builds the source package there, vignettes included.
+build_tarball() {
+    need_r_packages knitr rmarkdown ggplot2 generics dplyr
+    need_command pandoc pandoc
+    rm -rf "$1"
+    # R CMD build copies a whole tree before it ignores any of it.
+    mkdir -p "$1/sources"
+    tar -cf - --exclude=./.git --exclude=./.local --exclude=./src/rust/target . | tar -xf - -C "$1/sources"
+    (cd "$1" && R CMD build sources && rm -rf sources)
+}
+
+# use_empty_repository DIRECTORY: points R at an empty local repository, so that it asks no network.
+use_empty_repository() {
+    mkdir -p "$1/repository/src/contrib"
+    : >"$1/repository/src/contrib/PACKAGES"
+    echo "options(repos = c(CRAN = 'file://$1/repository'))" >"$1/profile.R"
+    export R_PROFILE_USER="$1/profile.R"
 }
