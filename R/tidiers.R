@@ -1,0 +1,135 @@
+#' Results, fits and backtests as tidy tables
+#'
+#' Methods for `tidy()` and `glance()` of the package generics, which broom also exports. They only rearrange
+#' what the object holds, under broom's column names, so the object's own assumptions apply.
+#'
+#' A result is already a data frame, and goes through dplyr as it is. It stays a result while it is ungrouped
+#' and has all its columns. A measure can also be called for each group, in `summarise()` or `group_modify()`.
+#'
+#' @param x A result, a fit or a backtest.
+#' @param conf.int Logical. Should `conf.low` and `conf.high` be given? For a fit they are
+#'   \eqn{estimate \pm z \times std.error}, with \eqn{z} from the normal law.
+#' @param conf.level The confidence level. For a result it must be the one that it was computed with.
+#' @param ... Must be empty.
+#' @return A plain data frame. `tidy()` has one row for each:
+#' * estimate of a result, with its name in [coef()] as `term`;
+#' * coefficient of a fit, with the `component` that it belongs to. A regression has no standard errors;
+#' * series, level and method of a backtest, best first, with the losses of [score_forecasts()].
+#'
+#' `glance()` has one row:
+#' * for a result, what it rests on, and how many rows are incomplete or carry a caution;
+#' * for a fit, its size, the residuals' tail index `gamma`, and the p-values of the Ljung-Box tests in
+#'   [summary()][expectail_model]. An ARMA-GARCH fit adds its likelihood and persistence;
+#' * for a backtest, its design and the number of forecasts that failed.
+#' @seealso [expectail_autoplot]
+#' @examplesIf requireNamespace("generics", quietly = TRUE)
+#' losses <- as_losses(EuStockMarkets)
+#' generics::tidy(extreme_expectile(losses, 0.999))
+#' generics::glance(arma_garch(losses[, "DAX"]))
+#' generics::tidy(backtest(losses[, "DAX"], 0.99, 1700, list(via_splice(), via_sample())))
+#' @name expectail_tidiers
+NULL
+
+#' @rdname expectail_tidiers
+#' @method tidy expectail_estimate
+#' @rawNamespace S3method(generics::tidy, expectail_estimate)
+tidy.expectail_estimate <- function(x, conf.int = TRUE, conf.level = NULL, ...) {
+  check_dots_empty(...)
+  if (!is.null(conf.level)) {
+    stats::confint(x, level = check_conf_level(conf.level, "conf.level"))
+  }
+  dropped <- c("term", setdiff(detail_columns, "caution"), if (!check_flag(conf.int, "conf.int")) c("lower", "upper"))
+  table <- data.frame(term = row_labels(x), plain_frame(x)[setdiff(names(x), dropped)], check.names = FALSE)
+  limits <- names(table) %in% c("lower", "upper")
+  names(table)[limits] <- c(lower = "conf.low", upper = "conf.high")[names(table)[limits]]
+  without_row_names(table)
+}
+
+#' @rdname expectail_tidiers
+#' @method glance expectail_estimate
+#' @rawNamespace S3method(generics::glance, expectail_estimate)
+glance.expectail_estimate <- function(x, ...) {
+  check_dots_empty(...)
+  k <- if (all(is.na(x$k))) c(NA_integer_, NA_integer_) else range(x$k, na.rm = TRUE)
+  data.frame(
+    measure = common_value(x$measure), method = common_value(x$method), interval = common_value(x$interval),
+    conf.level = common_value(x$conf_level), n.series = length(unique(x$series)), nobs = common_value(x$n),
+    k.min = k[1], k.max = k[2], n.incomplete = sum(x$status != "ok"), n.cautions = sum(nzchar(x$caution))
+  )
+}
+
+#' @rdname expectail_tidiers
+#' @method tidy expectail_model
+#' @rawNamespace S3method(generics::tidy, expectail_model)
+tidy.expectail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  check_dots_empty(...)
+  z <- stats::qnorm((1 + check_conf_level(conf.level, "conf.level")) / 2)
+  values <- coefficient_table(x)
+  term <- rownames(values)
+  table <- if (is_regression(x)) {
+    data.frame(component = colnames(values)[col(values)], term, estimate = c(values), std.error = NA_real_)
+  } else {
+    component <- ifelse(grepl("^(omega|alpha|beta)", term), "scale", "location")
+    data.frame(component, term, estimate = values[, "estimate"], std.error = values[, "std_error"])
+  }
+  if (check_flag(conf.int, "conf.int")) {
+    table$conf.low <- table$estimate - z * table$std.error
+    table$conf.high <- table$estimate + z * table$std.error
+  }
+  without_row_names(table)
+}
+
+#' @rdname expectail_tidiers
+#' @method glance expectail_model
+#' @rawNamespace S3method(generics::glance, expectail_model)
+glance.expectail_model <- function(x, ...) {
+  check_dots_empty(...)
+  checks <- summary(x)
+  row <- data.frame(
+    model = if (is_regression(x)) x$model else garch_title(x$model), nobs = nobs(x),
+    n.residuals = length(x$residuals), gamma = checks$index$estimate, k = checks$index$k,
+    p.value.residuals = checks$ljung_box$p_value[1], p.value.squares = checks$ljung_box$p_value[2]
+  )
+  if (is_regression(x)) {
+    return(row)
+  }
+  cbind(
+    row,
+    logLik = x$log_likelihood, AIC = stats::AIC(x), BIC = stats::BIC(x), persistence = persistence(x),
+    converged = x$converged
+  )
+}
+
+#' @rdname expectail_tidiers
+#' @method tidy expectail_backtest
+#' @rawNamespace S3method(generics::tidy, expectail_backtest)
+tidy.expectail_backtest <- function(x, ...) {
+  check_dots_empty(...)
+  ranking <- ranking_table(x)
+  structure(ranking, names = chartr("_", ".", names(ranking)))
+}
+
+#' @rdname expectail_tidiers
+#' @method glance expectail_backtest
+#' @rawNamespace S3method(generics::glance, expectail_backtest)
+glance.expectail_backtest <- function(x, ...) {
+  check_dots_empty(...)
+  job <- x$job
+  data.frame(
+    measure = job$measure$name, window = job$window, expanding = job$expanding,
+    filter = if (is.null(job$filter)) NA_character_ else garch_title(job$filter), n.series = length(x$series),
+    n.methods = length(job$requests), n.levels = length(job$levels$level),
+    n.windows = common_value(vapply(x$series, function(one) length(one$time) - 1L, 0L)),
+    n.failed = sum(loss_table(x)$failed)
+  )
+}
+
+# The value that all elements share, or else a missing value of their type.
+common_value <- function(values) {
+  unname(values[if (varies(values)) NA_integer_ else 1L])
+}
+
+without_row_names <- function(table) {
+  row.names(table) <- NULL
+  table
+}
