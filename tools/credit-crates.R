@@ -11,7 +11,8 @@ credit <- function(directory) {
   text <- trimws(unlist(lapply(files[!dir.exists(files)], readLines, warn = FALSE)))
   c(
     "", paste(crate$name, crate$version),
-    paste("  Authors:", toString(authors)), paste("  Licence:", crate$license), sprintf("  Source: %s", crate$repository),
+    paste("  Authors:", toString(authors)), paste("  Licence:", crate$license),
+    sprintf("  Source: %s", crate$repository),
     sprintf("  %s", unique(grep("^Copyright.*([0-9]{4}|\\(c\\))", text, value = TRUE)))
   )
 }
