@@ -28,14 +28,19 @@ a stationary series whose tail is close to generalized Pareto above the threshol
 }
 \section{The fit and its interval}{
 
-The fit is the centre of the posterior under a prior that is flat in \eqn{\log\sigma} and, on
-\eqn{\gamma}, a Student law with 4 degrees of freedom, centre 0.15 and scale 0.3. The
-\code{"posterior"} interval also allows for the error in \eqn{\zeta} and in the data below the
-threshold. Where exceedances cluster, their number is divided by the inflation factor (see
-\code{\link[=extreme_expectile]{extreme_expectile()}}). When much of the posterior lies where the measure is infinite, so is the
-upper limit.
+The prior is flat in \eqn{\log\sigma}. On \eqn{\gamma} it has its mode at 0.29 and Student sides:
+scale 0.6 and 4 degrees of freedom below, 0.22 and 3 above. The fit is at the posterior median of
+\eqn{\gamma/\sigma}. The equal-tailed \code{"posterior"} interval also allows for the error in \eqn{\zeta}
+and in the data below the threshold. When much of the posterior lies where the measure is
+infinite, so is the upper limit, and the fit moves towards the median of the rest.
 
-With \code{k = NULL}, \eqn{k = \min(3 n^{0.535}, n/4)}. A threshold that is tied is taken as rounded:
+Exceedances that cluster have an inflation factor \eqn{D} (see \code{\link[=extreme_expectile]{extreme_expectile()}}). Their number
+is divided by \eqn{D} for the mass, and by \eqn{2\sqrt{D} - 1} for \eqn{\gamma} and \eqn{\sigma}.
+Serial averaging makes a heavy tail look lighter, so where the fitted index is positive, the point
+estimate divides it again, by up to \eqn{\min(D, 3)}. These rules come from simulation:
+\code{vignette("which-method")} has the results.
+
+With \code{k = NULL}, \eqn{k = \min(8.5 n^{0.38}, n/4)}. A threshold that is tied is taken as rounded:
 only values strictly above it count, and it moves halfway to the next value.
 }
 

@@ -134,7 +134,10 @@ impl Clustering {
                 vec![Tiling::new(n, given.unwrap_or_else(|| Blocks::for_series(data)), 0)]
             }
             Dependence::Auto if !sorted => {
-                let staggered = |big: usize| (0..TILINGS).map(move |shift| Tiling::new(n, Blocks { big, small: 0 }, shift * big / TILINGS));
+                let staggered = |big: usize| {
+                    (0..TILINGS)
+                        .map(move |shift| Tiling::new(n, Blocks { big, small: 0 }, shift * big / TILINGS))
+                };
                 let long = Blocks::big_for(n);
                 staggered(long).chain(staggered(long.min((n as f64).ln() as usize).max(1))).collect()
             }
@@ -172,7 +175,9 @@ impl Clustering {
         }
         // Short blocks detect brief clusters that the noise of the few long ones would hide.
         let ratios = self.variances[count - 1].map(|variance| variance / (share * (1.0 - share)));
-        let significant = |length: usize| if_significant(ratios[length], self.tilings[length * TILINGS].counts.len(), count) > 1.0;
+        let significant = |length: usize| {
+            if_significant(ratios[length], self.tilings[length * TILINGS].counts.len(), count) > 1.0
+        };
         if significant(0) || significant(1) { ratios[0].max(ratios[1]) } else { 1.0 }
     }
 
@@ -197,13 +202,8 @@ impl Clustering {
 /// so when events are rare.
 fn if_significant(ratio: f64, blocks: usize, events: usize) -> f64 {
     let spread = (4.0 / (3.0 * blocks as f64)).sqrt();
-    let skew =
-        (SIGNIFICANT_SCORE.powi(2) - 1.0) / 3.0 * (spread * spread + 1.0 / events as f64);
-    if ratio > 1.0 + SIGNIFICANT_SCORE * spread + skew {
-        ratio
-    } else {
-        1.0
-    }
+    let skew = (SIGNIFICANT_SCORE.powi(2) - 1.0) / 3.0 * (spread * spread + 1.0 / events as f64);
+    if ratio > 1.0 + SIGNIFICANT_SCORE * spread + skew { ratio } else { 1.0 }
 }
 
 /// The factor by which dependence inflates the variance of the mean of `scores`, a function of

@@ -67,7 +67,13 @@ fn shape_inflation(inflation: f64) -> f64 {
 ///
 /// Serial averaging thins a heavy tail at moderate thresholds, so that its index comes out too low.
 /// A clustered series that still looks heavy-tailed therefore leans up to three times more on the prior.
-fn central_fit(tail: &mut Tail, k: usize, posterior: &Posterior, inflation: f64, measure: Measure) -> Fallible<GpFit> {
+fn central_fit(
+    tail: &mut Tail,
+    k: usize,
+    posterior: &Posterior,
+    inflation: f64,
+    measure: Measure,
+) -> Fallible<GpFit> {
     let allowed = |gamma: f64| measure.exists(gamma).is_ok();
     let plain = posterior.centre(allowed);
     let lean = inflation.min(3.0).powf((plain.gamma / 0.1).clamp(0.0, 1.0));
@@ -98,7 +104,10 @@ struct Scenario {
 pub fn estimates(request: &Request, tail: &mut Tail, k: usize, probs: &[f64], store: Store) -> Fallible<()> {
     let inflation = tail.inflation(k, request.dependence).max(1.0);
     let (exceedances, posterior) = fit(tail, k, shape_inflation(inflation))?;
-    let centre = Splice { fit: central_fit(tail, k, &posterior, inflation, request.measure)?, mass: tail.share(exceedances.count) };
+    let centre = Splice {
+        fit: central_fit(tail, k, &posterior, inflation, request.measure)?,
+        mass: tail.share(exceedances.count),
+    };
     let events = exceedances.count as f64 / inflation;
     let scenarios = match request.interval {
         Interval::None => Vec::new(),
@@ -141,7 +150,8 @@ pub fn with_posterior(
     let inflation = tail.inflation(k, request.dependence).max(1.0);
     row.with_interval(inflation, |value| {
         let (exceedances, posterior) = fit(tail, k, shape_inflation(inflation))?;
-        let scenarios = scenarios(&posterior, tail.share(exceedances.count), exceedances.count as f64 / inflation);
+        let scenarios =
+            scenarios(&posterior, tail.share(exceedances.count), exceedances.count as f64 / inflation);
         let mut body = Body::new(&mut tail.sample, exceedances);
         let values = sorted(&scenarios, |it| quantity(&mut body, &it.splice));
         let (lower, upper) = equal_tailed(&values, request.conf_level);
