@@ -7,13 +7,18 @@
 #' usual spellings; text that could be day-month or month-day is refused. Weeks run from Monday to
 #' Sunday, and a period carries the date of its last price.
 #'
+#' Positive values that are unrelated from one to the next, as gross returns are, get a warning of
+#' class `expectail_warning_returns`. In turn, prices that are passed to an estimator as losses get
+#' one of class `expectail_warning_prices`.
+#'
 #' @param prices Positive prices: a numeric vector, matrix, `ts`, `zoo`, `xts`, or a data frame
 #'   whose date column is the time and whose numeric columns are series.
 #' @param by `"observation"` for one loss per price, or `"week"` or `"month"`, which need dates.
 #' @param average Logical. Should a period's price be its mean, as in Daouia, Padoan and Stupfler
 #'   (2024), and not its last?
 #' @param na.rm Logical. Should rows with a missing price be dropped? A loss then spans the gap.
-#' @return Losses in the form of `prices`, with its dates and series names, and one row fewer.
+#' @return Losses in the form of `prices`, with its dates and series names, and one row fewer. A
+#'   data.table gives a plain data frame.
 #' @examples
 #' head(as_losses(EuStockMarkets))
 #'
@@ -28,7 +33,7 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
   }
   series <- read_series(prices, "prices")
   check_dates_distinct(series$time, "prices")
-  check_prices(series$values, check_flag(na.rm, "na.rm"))
+  check_prices(series, check_flag(na.rm, "na.rm"))
   table <- do.call(cbind, series$values)
   rows <- which(stats::complete.cases(table))
   table <- table[rows, , drop = FALSE]
@@ -44,10 +49,11 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
   shaped_like(prices, losses, series, rows[-1])
 }
 
-check_prices <- function(values, na.rm) {
+check_prices <- function(series, na.rm) {
+  values <- series$values
   for (position in seq_along(values)) {
     place <- place_of(values, position, "prices")
-    present <- drop_missing(values[[position]], na.rm, place)
+    present <- drop_missing(values[[position]], na.rm, place, series$order)
     if (any(present <= 0)) {
       at <- which(values[[position]] <= 0)[1]
       remedy <- if (mean(present < 0) > 0.2) {
@@ -57,11 +63,12 @@ check_prices <- function(values, na.rm) {
       }
       problem <- sprintf(
         "%s has a price that is not positive: %s at position %d.",
-        place, describe(values[[position]][at]), at
+        place, describe(values[[position]][at]), series$order[at] %||% at
       )
       refuse("data", problem, remedy)
     }
   }
+  hint_at_returns(values, "prices")
 }
 
 # A number for each time's week or month.

@@ -141,7 +141,8 @@ identification_tests <- function(forecast, contest) {
   v <- abs((gap >= 0) - contest$level) * sign(gap) * (abs(gap) / max(abs(gap), 1e-300))^(contest$p - 1)
   simple <- sum(v) / sqrt(max(sum(v^2), 1e-300))
   # n times the mean of Z, squared in the metric of its second moments, is a projection of a constant on Z.
-  projection <- qr(cbind(v, v * if (is.null(contest$scale)) forecast else 1 / contest$scale))
+  weight <- if (is.null(contest$scale)) forecast else 1 / contest$scale
+  projection <- qr(cbind(v, v * (weight / max(abs(weight), .Machine$double.xmin))))
   conditional <- if (projection$rank > 0) sum(qr.fitted(projection, rep(1, length(v)))) else 0
   data.frame(
     test = c("simple", "conditional"), statistic = c(simple, conditional),
@@ -165,6 +166,7 @@ coverage_tests <- function(exceeded, prob) {
 
 #' @export
 print.expectail_comparison <- function(x, digits = 3, rows = 40, ...) {
+  check_print_dots(...)
   shown <- function(table) table[names(table) != "series" | varies(table$series)]
   if (nrow(x$comparison) > 0) {
     say("Diebold-Mariano tests: green if the method beats the benchmark, red if it loses, yellow if unclear")

@@ -1,5 +1,6 @@
 #' @export
-print.expectail_backtest <- function(x, ...) {
+print.expectail_backtest <- function(x, digits = 4, rows = 40, ...) {
+  check_print_dots(...)
   job <- x$job
   counts <- vapply(x$series, function(one) length(one$time) - 1, 0)
   say(sprintf(
@@ -8,7 +9,7 @@ print.expectail_backtest <- function(x, ...) {
     if (length(counts) > 1) sprintf(", for each of %d series", length(counts)) else "",
     if (is.null(job$filter)) "" else paste(", filtered by", garch_title(job$filter))
   ))
-  print(summary(x), ...)
+  print(summary(x), digits, rows)
   invisible(x)
 }
 
@@ -43,6 +44,7 @@ backtest_frame <- function(x, pick) {
 #' @rdname backtest
 #' @export
 as.data.frame.expectail_backtest <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_frame_dots(...)
   backtest_frame(x, function(windows) windows[-length(windows)])
 }
 

@@ -22,6 +22,7 @@
 #' @export
 plot.expectail_backtest <- function(x, which = c("forecasts", "level", "k", "murphy", "checks"), series = NULL,
                                     level = NULL, ...) {
+  check_plot_dots(...)
   which <- check_choice(which, c("forecasts", "level", "k", "murphy", "checks"), "which")
   one <- backtest_slice(x, series, level)
   switch(which,

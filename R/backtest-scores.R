@@ -48,6 +48,9 @@ score_forecasts <- function(forecast, observed, level, p = 2, average = TRUE) {
 
 score_matrix <- function(forecasts, observed, level, p) {
   forecasts[] <- call_core(rs_score, forecast = forecasts, observed = observed, level = as.double(level), p = p)
+  if (any(is.infinite(forecasts))) {
+    refuse("undefined", "The scores are too large to represent.", "Use a smaller `p`, or larger units.")
+  }
   forecasts
 }
 
@@ -167,6 +170,7 @@ summary.expectail_backtest <- function(object, ...) {
 
 #' @export
 print.expectail_backtest_summary <- function(x, digits = 4, rows = 40, ...) {
+  check_print_dots(...)
   ranking <- attr(x, "ranking")
   if (is.null(ranking)) {
     return(NextMethod())

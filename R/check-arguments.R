@@ -1,10 +1,13 @@
 # Each check returns its argument in the type that the core expects, or raises a classed error.
 
 is_number <- function(value) {
-  is.numeric(value) && length(value) == 1 && is.finite(value)
+  !missing(value) && is.numeric(value) && length(value) == 1 && is.finite(value)
 }
 
 refuse_argument <- function(arg, expected, value, kind = "argument", remedy = NULL) {
+  if (missing(value)) {
+    refuse(kind, sprintf("`%s` is missing. It must be %s.", arg, expected), remedy)
+  }
   refuse(kind, sprintf("`%s` must be %s, not %s.", arg, expected, describe(value)), remedy)
 }
 
@@ -60,6 +63,9 @@ check_level <- function(level, arg = "level") {
   if (!is.numeric(level) || length(level) == 0) {
     refuse_argument(arg, "a numeric vector of probabilities", level, "level")
   }
+  if (length(level) > 1e6) {
+    check_size(length(level), 32, "levels", "Use fewer at a time.")
+  }
   if (anyNA(level) || min(level) <= 0 || max(level) >= 1) {
     bad <- level[is.na(level) | level <= 0 | level >= 1][1]
     remedy <- if (!is.na(bad) && bad > 1 && bad < 100) {
@@ -73,7 +79,7 @@ check_level <- function(level, arg = "level") {
 }
 
 check_conf_level <- function(conf_level, arg = "conf_level") {
-  if (length(conf_level) != 1) {
+  if (missing(conf_level) || length(conf_level) != 1) {
     refuse_argument(arg, "one probability", conf_level, "level")
   }
   check_level(conf_level, arg)
@@ -87,6 +93,10 @@ check_k <- function(k, n, arg = "k") {
   remedy <- "It counts the largest observations that are used; about a tenth of them is usual."
   if (!is.numeric(k) || length(k) == 0) {
     refuse_argument(arg, "a vector of whole numbers", k, "k", remedy)
+  }
+  if (length(k) >= n) {
+    # A sequence such as 1:1e9 takes no memory until it is computed on.
+    check_size(length(k), 320, "values of `k`", sprintf("They can only run from 1 to %s.", with_commas(n - 1)))
   }
   whole <- if (is.integer(k)) k else round(k)
   bad <- !is.finite(k) | abs(k - whole) > 1e-7 | whole < 1 | whole >= n
@@ -129,7 +139,34 @@ check_replicates <- function(replicates, arg = "replicates", least = 20) {
 # Refuses arguments that `...` would otherwise swallow.
 check_dots_empty <- function(...) {
   if (...length() > 0) {
-    given <- ...names() %||% character(...length())
+    check_known(dots_names(...), character())
+  }
+}
+
+# print() hands its own arguments on to the items of a list, so a method must let those through.
+check_print_dots <- function(...) {
+  check_known(dots_names(...), names(formals(print.default)))
+}
+
+check_plot_dots <- function(...) {
+  if (...length() > 0) {
+    axis_settings <- c("hadj", "padj", "gap.axis")
+    check_known(dots_names(...), c(names(formals(graphics::plot.default)), names(graphics::par()), axis_settings))
+  }
+}
+
+# What data.frame() and its relatives hand to as.data.frame().
+check_frame_dots <- function(...) {
+  check_known(dots_names(...), c("stringsAsFactors", "check.names", "fix.empty.names", "validRN"))
+}
+
+dots_names <- function(...) {
+  ...names() %||% character(...length())
+}
+
+check_known <- function(given, known) {
+  given <- setdiff(given, known)
+  if (length(given) > 0) {
     given <- ifelse(is.na(given) | !nzchar(given), "one without a name", paste0("`", given, "`"))
     refuse(
       "argument", sprintf("Unknown argument: %s.", enumerate(unique(given))),

@@ -21,16 +21,30 @@ alert <- function(kind, problem, remedy = NULL) {
   )
 }
 
+# For each frame on the stack, whether it is that of a function of the package.
+own_frames <- function() {
+  vapply(seq_len(sys.nframe()), function(i) identical(environment(sys.function(i)), topenv()), TRUE)
+}
+
 # The innermost call into the package from outside it.
 user_call <- function() {
   frames <- seq_len(sys.nframe())
-  ours <- vapply(frames, function(i) identical(environment(sys.function(i)), topenv()), TRUE)
+  ours <- own_frames()[frames]
   parents <- sys.parents()
   called_by_us <- vapply(frames, function(i) {
     parents[i] > 0 && identical(topenv(sys.frame(parents[i])), topenv(environment(user_call)))
   }, TRUE)
   entry <- max(which(ours & !called_by_us), 0L)
   if (entry > 0 && is.name(sys.call(entry)[[1]])) sys.call(entry)[1]
+}
+
+# TRUE only the first time that it is asked about `topic` during one call into the package, whose
+# outermost frame keeps the record.
+first_in_call <- function(topic) {
+  outermost <- sys.frame(which(own_frames())[1])
+  seen <- outermost$.topics
+  outermost$.topics <- c(seen, topic)
+  !topic %in% seen
 }
 
 # A short account of a value that a user passed, for a message.

@@ -14,13 +14,24 @@
 #' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large),
 #' `_worker` and `_internal`. Warnings have class `expectail_warning` and a specific class.
 #'
+#' @section Limits:
+#' A request past a limit is refused before any work is done.
+#' * `k` runs from 1 to the number of observations less one.
+#' * `replicates` is at most 10 million. A bootstrap keeps 8 bytes for each replicate and level.
+#' * A call may plan to use 4 GB, which `options(expectail.max_memory = )` changes. That allows a
+#'   result of 12.5 million rows (series times levels times values of `k`), a [backtest()] that keeps
+#'   about 150 million forecasts (69 million with intervals), or 160 million simulated values.
+#'
+#' @section Stored objects:
+#' Results and fits are plain R data, which [saveRDS()] and parallel workers can carry. Their
+#' attribute `format_version` identifies their layout.
+#'
 #' @section Options:
 #' * `expectail.threads`: the number of threads. The default is all available cores, and 2 under
 #'   `R CMD check`. Results do not depend on it.
 #' * `expectail.worker_threads`: the threads of each worker under a `future::plan()`, by default 1.
 #' * `expectail.progress`: whether long work shows its progress. The default is [interactive()].
-#' * `expectail.max_memory`: the most bytes that one call may plan to use, by default 4e9. A
-#'   larger request is refused before any work is done.
+#' * `expectail.max_memory`: the most bytes that one call may plan to use, by default 4e9.
 #'
 #' @examples
 #' extreme_expectile(as_losses(EuStockMarkets), level = 0.9999)

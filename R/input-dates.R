@@ -1,6 +1,6 @@
 #' Read a column as dates, if that is what it holds
 #'
-#' @param column Any vector.
+#' @param column Any vector. Text must have been through `plain_text()`.
 #' @param place Where it comes from, for messages.
 #' @param name The column's name. Numbers such as 20240131 count as dates only under a name like
 #'   "date".
@@ -14,21 +14,34 @@ read_dates <- function(column, place, name = "") {
   if (is.numeric(column)) {
     compact <- named_date && all(grepl("^[12][0-9]{7}$", column[!is.na(column)]))
     if (!compact) {
-      return(if (grepl("(^|[^a-z])date$", tolower(name))) column)
+      return(if (grepl("(^|[^a-z])(date|datum|timestamp)$", tolower(name))) check_serial_dates(column, place))
     }
-  } else if (!is.character(column) && !is.factor(column)) {
+  } else if (!is.character(column)) {
     return(NULL)
   }
-  text <- trimws(as.character(column))
+  text <- as.character(column)
   text[!nzchar(text)] <- NA
   parse_dates(text, place, named_date)
 }
 
-# Names and row names are the time only if all of them read as dates.
+# Numbers such as 31012024 do not sort as their dates do, so numbers must be in order already.
+check_serial_dates <- function(column, place) {
+  if (is.unsorted(column, na.rm = TRUE) && is.unsorted(rev(column), na.rm = TRUE)) {
+    refuse(
+      "data", sprintf("%s holds numbers that are neither in order nor dates such as 20240131.", place),
+      "Convert the column with as.Date(), or sort the rows by it."
+    )
+  }
+  column
+}
+
+# Names and row names are the time if the first and the last are dates with a full year.
 dates_in_names <- function(labels, arg) {
-  if (length(labels) > 0 && all(grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}$", labels[c(1, length(labels))]))) {
-    dates <- as.Date(labels, "%Y-%m-%d")
-    if (!anyNA(dates)) dates
+  ends <- labels[c(1, length(labels))]
+  if (length(labels) > 0 && all(grepl("(^|[^0-9])[12][0-9]{3}($|[^0-9])", ends, useBytes = TRUE))) {
+    if (!anyNA(date_fields(sub(clock_pattern, "", plain_text(ends)), compact = FALSE)$numbers)) {
+      read_dates(plain_text(labels), sprintf("`%s`, in its row labels,", arg))
+    }
   }
 }
 
@@ -49,7 +62,7 @@ parse_dates <- function(text, place, named_date) {
       "Correct it, or convert the column yourself with as.Date(., format = )."
     )
   }
-  readings <- unique(readings[failures == 0])
+  readings <- unique(c(readings[failures == 0], year_first_reading(fields, readings[failures == 0])))
   if (length(readings) > 1) {
     row <- which(readings[[1]] != readings[[2]])[1]
     refuse(
@@ -58,10 +71,33 @@ parse_dates <- function(text, place, named_date) {
         "%s has ambiguous dates: %s could be %s or %s.",
         place, quoted(text[row]), readings[[1]][row], readings[[2]][row]
       ),
-      "Say which, with as.Date(., format = \"%d/%m/%Y\") or \"%m/%d/%Y\"."
+      "Say which, with as.Date(., format = ) and a format such as \"%d/%m/%Y\" or \"%m/%d/%Y\"."
     )
   }
+  if (fields$short_years) {
+    check_century(readings[[1]], place)
+  }
   with_clock(readings[[1]], text)
+}
+
+# 24-01-31 may start with its year. That rare reading counts if it alone puts the rows in order.
+year_first_reading <- function(fields, others) {
+  in_order <- function(dates) !is.unsorted(dates, na.rm = TRUE) || !is.unsorted(rev(dates), na.rm = TRUE)
+  if (fields$short_years && !any(vapply(others, in_order, TRUE))) {
+    dates <- make_dates(fields$numbers, 1:3)
+    if (identical(is.na(dates), is.na(others[[1]])) && in_order(dates)) list(dates)
+  }
+}
+
+# A record that starts before 1969 would have its first years moved to the end.
+check_century <- function(dates, place) {
+  years <- sort(unique(as.POSIXlt(dates)$year))
+  if (any(diff(years) > 20)) {
+    refuse(
+      "data", sprintf("%s has two-digit years whose century is unclear.", place),
+      "Write the years in full, or convert the column to dates yourself."
+    )
+  }
 }
 
 # The three numbers of each date, and which of them was a month's name. Months are matched in
@@ -71,7 +107,8 @@ date_fields <- function(text, compact) {
   if (compact) {
     text <- sub("^([0-9]{4})([0-9]{2})([0-9]{2})$", "\\1-\\2-\\3", text)
   }
-  text <- sub("^([0-9]{4})-([0-9]{2})$", "\\1-\\2-01", text)
+  text <- sub("^([0-9]{4})[-/m]([0-9]{2})$", "\\1-\\2-01", text)
+  text <- sub("^([0-9]{1,2}|[a-z]{3,9})[-/ ]([0-9]{4})$", "\\2-\\1-01", text)
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", "", text)
   text <- gsub("([0-9])(st|nd|rd|th)\\b", "\\1", text)
   text <- sub("^([0-9]{1,2})([a-z]{3})([0-9]{2,4})$", "\\1 \\2 \\3", text)
@@ -83,7 +120,8 @@ date_fields <- function(text, compact) {
   list(
     numbers = matrix(numbers, ncol = 3),
     named = colSums(matrix(!is.na(months), ncol = 3)) > 0,
-    year_first = any(grepl("^[0-9]{4}$", parts[, 1]))
+    year_first = any(grepl("^[0-9]{4}$", parts[, 1])),
+    short_years = !any(grepl("^[0-9]{4}$", parts))
   )
 }
 

@@ -61,11 +61,20 @@ read_array <- function(x, arg) {
 
 # Numeric columns are series, the first date column is the time, and labels are passed over.
 read_frame <- function(x, arg) {
-  columns <- as.list(x)
+  row_labels <- if (is.character(attr(x, "row.names"))) attr(x, "row.names")
+  columns <- lapply(as.list(x), function(column) if (is_text(column)) plain_text(column) else column)
+  names(columns) <- plain_text(names(columns) %||% character(length(columns)))
+  check_separator(c(row_labels[1], if (length(columns) > 0 && is_text(columns[[1]])) columns[[1]][1]), arg)
+  if (length(columns) > 1 && is_row_numbers(columns[[1]], names(columns)[1])) {
+    columns <- columns[-1]
+  }
   places <- sprintf("Column `%s` of `%s`", names(columns), arg)
   dates <- Map(read_dates, columns, places, names(columns))
   dated <- !vapply(dates, is.null, TRUE)
-  numeric <- vapply(columns, function(it) is.numeric(it) && NCOL(it) == 1, TRUE) & !dated
+  numeric <- vapply(columns, is.numeric, TRUE) & !dated
+  for (column in which(numeric & lengths(columns) != nrow(x))) {
+    refuse("data", sprintf("%s is a matrix.", places[column]), "Give each series a column of its own.")
+  }
   for (column in which(!numeric & !dated)) {
     check_not_numbers_as_text(columns[[column]], places[column])
   }
@@ -76,7 +85,6 @@ read_frame <- function(x, arg) {
     )
   }
   time_column <- which(dated)[1]
-  row_labels <- if (is.character(attr(x, "row.names"))) attr(x, "row.names")
   list(
     values = lapply(columns[numeric], as.double),
     time = if (any(dated)) dates[[time_column]] else dates_in_names(row_labels, arg),
@@ -84,14 +92,44 @@ read_frame <- function(x, arg) {
   )
 }
 
+is_text <- function(column) {
+  is.character(column) || is.factor(column)
+}
+
+# Text without outer spaces. Bytes of another encoding, which stop R's string functions, become <e9>.
+plain_text <- function(text) {
+  text <- as.character(text)
+  foreign <- !validEnc(text)
+  text[foreign] <- iconv(text[foreign], "UTF-8", "UTF-8", sub = "byte")
+  trimws(text, whitespace = "[\\h\\v]")
+}
+
+# read.csv() splits "2024-01-31;101,25" at the comma, and leaves the cents as a numeric column.
+check_separator <- function(first_cells, arg) {
+  unsplit <- grep("[;\t][^[:alpha:]]*[0-9]$", first_cells, value = TRUE, useBytes = TRUE)
+  if (length(unsplit) > 0) {
+    refuse(
+      "data", sprintf("`%s` was not split into its columns: row 1 starts with %s.", arg, describe(unsplit[1])),
+      "Read the file with read.csv2() if it has semicolons, or read.delim2() if it has tabs."
+    )
+  }
+}
+
+# The row names that write.csv() stores, under the names that the usual readers give them.
+is_row_numbers <- function(column, name) {
+  name %in% c("X", "...1") && is.numeric(column) && length(column) > 1 && isTRUE(all(abs(diff(column)) == 1)) &&
+    !anyDuplicated(column)
+}
+
 # A column of numbers that one stray entry turned into text must not be passed over as labels.
-check_not_numbers_as_text <- function(column, place) {
-  if (!is.character(column) && !is.factor(column)) {
+check_not_numbers_as_text <- function(text, place) {
+  if (!is.character(text)) {
     return(invisible())
   }
-  text <- trimws(as.character(column))
   given <- !is.na(text) & nzchar(text)
-  if (!any(given) || mean(grepl("^[^[:alpha:]]*[0-9]([^[:alpha:]]|[eE][-+0-9])*$", text[given])) < 0.5) {
+  given_numbers <- given & !tolower(text) %in% c("null", "n/a", "#n/a", "nan", "none", "-", ".")
+  number_like <- grepl("^[^[:alpha:]:]*[0-9]([^[:alpha:]:]|[eE][-+0-9])*$", text[given_numbers])
+  if (!any(given_numbers) || mean(number_like) < 0.5) {
     return(invisible())
   }
   row <- which(given & is.na(suppressWarnings(as.numeric(text))))[1]
@@ -103,7 +141,7 @@ check_not_numbers_as_text <- function(column, place) {
   }
   remedy <- if (grepl("[0-9],[0-9]", text[row])) {
     "For decimal commas, read the file with `dec = \",\"`; remove thousands separators with gsub()."
-  } else if (grepl("[0-9]", text[row])) {
+  } else if (grepl("[0-9]", text[row]) && !startsWith(text[row], "#")) {
     "Remove what is not part of the number, then convert the column with as.numeric()."
   } else {
     sprintf("If that marks a missing value, read the file with `na.strings = \"%s\"`.", text[row])
@@ -114,10 +152,12 @@ check_not_numbers_as_text <- function(column, place) {
 #' The series of `x` as finite double vectors
 #' @param least The fewest observations that a series may have.
 #' @param varying Whether to refuse data in which every series is constant.
+#' @param stationary Whether the caller takes the series as stationary, so that prices get a hint.
 #' @noRd
-clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x") {
+clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x", stationary = varying) {
   check_flag(na.rm, "na.rm")
-  values <- read_series(x, arg)$values
+  input <- read_series(x, arg)
+  values <- input$values
   constant <- TRUE
   # Series that lose different times to missing values no longer line up.
   if (na.rm && length(values) > 1 && varies(lapply(values, function(series) which(is.na(series))))) {
@@ -126,7 +166,7 @@ clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x
   for (position in seq_along(values)) {
     facts <- call_core(rs_inspect, x = values[[position]])
     if (!isTRUE(facts$size < 1e300)) {
-      values[[position]] <- drop_missing(values[[position]], na.rm, place_of(values, position, arg))
+      values[[position]] <- drop_missing(values[[position]], na.rm, place_of(values, position, arg), input$order)
       facts <- call_core(rs_inspect, x = values[[position]])
     }
     check_length(length(values[[position]]), least, place_of(values, position, arg))
@@ -137,6 +177,9 @@ clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x
       "data", sprintf("`%s` is constant, so it has no tail to estimate.", arg),
       "Check that the right column was passed."
     )
+  }
+  if (stationary) {
+    hint_at_prices(values, arg)
   }
   values
 }
@@ -173,11 +216,16 @@ check_length <- function(n, least, place) {
   }
 }
 
-drop_missing <- function(values, na.rm, place) {
+# The position in the user's input of the first value that is `found`, given `read_series()`'s `order`.
+input_position <- function(found, order) {
+  min((order %||% seq_along(found))[which(found)])
+}
+
+drop_missing <- function(values, na.rm, place, order = NULL) {
   if (any(is.infinite(values))) {
     refuse(
       "data",
-      sprintf("%s has an infinite value at position %d.", place, which(is.infinite(values))[1]),
+      sprintf("%s has an infinite value at position %d.", place, input_position(is.infinite(values), order)),
       "Remove or correct it. A price of zero gives an infinite log-return."
     )
   }
@@ -187,7 +235,7 @@ drop_missing <- function(values, na.rm, place) {
       "data",
       sprintf(
         "%s has missing values (NA): %s, the first at position %d.",
-        place, with_commas(sum(missing)), which(missing)[1]
+        place, with_commas(sum(missing)), input_position(missing, order)
       ),
       "Remove them, or set `na.rm = TRUE` where the function has it."
     )

@@ -49,7 +49,7 @@ expect <- function(X, probs) {
 #' @export
 Fbar <- function(X, y) {
   x <- single_series(X, arg = "X")
-  if (!is.numeric(y) || anyNA(y) || length(y) == 0) {
+  if (missing(y) || !is.numeric(y) || anyNA(y) || length(y) == 0) {
     refuse_argument("y", "numeric with no missing value", y)
   }
   core_formula("count_above", y, x = x) / length(x)
@@ -72,6 +72,7 @@ mop <- function(x, k, p, method = c("MOP", "RBMOP")) {
   x <- mirror_sample(x, "x")
   k <- required_k(k, length(x), single = FALSE)
   p <- single_series(p, arg = "p")
+  check_rows(list(x), p, k)
   rows <- lapply(p, function(order) call_core(rs_mean_of_order, x = x, k = k, order = order))
   index <- defined_values(do.call(Map, c(list(c), rows)))
   if (reduce) {

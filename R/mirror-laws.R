@@ -45,6 +45,11 @@ positive <- function(value) {
   check_number(value, deparse(substitute(value)), above = 0)
 }
 
+# The incomplete gamma function loses its accuracy, and at last stops converging, as the shape grows.
+gamma_shape <- function(value, above = 0) {
+  check_number(value, deparse(substitute(value)), above, below = 1e7)
+}
+
 above_one <- function(value) {
   check_number(value, deparse(substitute(value)), above = 1)
 }
@@ -64,7 +69,7 @@ eburr <- function(probs, a, b, start.pt = "quantile", tol = 1e-08, maxiter = 100
 #' @rdname population-values
 #' @export
 echisq <- function(probs, df, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("gamma", positive(df) / 2, scale = 2))
+  population("expectile", probs, new_law("gamma", gamma_shape(df) / 2, scale = 2))
 }
 
 #' @rdname population-values
@@ -94,7 +99,7 @@ efrechet <- function(probs, a, start.pt = "quantile", tol = 1e-08, maxiter = 100
 #' @rdname population-values
 #' @export
 egamma <- function(probs, shape, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("gamma", positive(shape)))
+  population("expectile", probs, new_law("gamma", gamma_shape(shape)))
 }
 
 #' @rdname population-values
@@ -127,7 +132,7 @@ ehallweiss <- function(probs, alpha, beta, start.pt = "quantile", tol = 1e-08, m
 #' @rdname population-values
 #' @export
 einvgamma <- function(probs, alpha, lambda, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("inverse_gamma", above_one(alpha), scale = positive(lambda)))
+  population("expectile", probs, new_law("inverse_gamma", gamma_shape(alpha, 1), scale = positive(lambda)))
 }
 
 #' @rdname population-values

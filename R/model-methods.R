@@ -99,10 +99,11 @@ model_notes <- function(fit) {
 
 #' @export
 print.expectail_model <- function(x, digits = 4, ...) {
+  check_print_dots(...)
   say(model_title(x))
   cat("\n")
   table <- coefficient_table(x)
-  print(noquote(formatC(table, digits = digits, format = "g")), right = TRUE)
+  print(noquote(formatC(table, digits = check_digits(digits), format = "g")), right = TRUE)
   cat("\n")
   say_notes(model_notes(x))
   invisible(x)

@@ -102,7 +102,7 @@ regression_design <- function(frame, model) {
   if (!is.null(stats::model.offset(frame))) {
     refuse("argument", "`formula` cannot have an offset.", "Subtract it from the response.")
   }
-  y <- single_series(unname(stats::model.response(frame)), least = 1, varying = TRUE, arg = names(frame)[1])
+  y <- single_series(unname(stats::model.response(frame)), varying = TRUE, stationary = FALSE, arg = names(frame)[1])
   x <- with_frame_errors(stats::model.matrix(attr(frame, "terms"), frame), "data")
   contrasts <- attr(x, "contrasts")
   rownames(x) <- NULL

@@ -135,8 +135,9 @@ plain_frame <- function(x) {
 }
 
 #' @export
-as.data.frame.expectail_estimate <- function(x, ...) {
-  as.data.frame(plain_frame(x), ...)
+as.data.frame.expectail_estimate <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_frame_dots(...)
+  as.data.frame(plain_frame(x), row.names)
 }
 
 # A subset that loses columns is a plain data frame.
@@ -159,7 +160,12 @@ restore_estimate <- function(frame, sources) {
 #' @rdname expectail_estimate
 #' @export
 rbind.expectail_estimate <- function(...) {
-  parts <- Filter(is.data.frame, list(...))
+  parts <- Filter(Negate(is.null), list(...))
+  parts[names(parts) %in% names(formals(rbind.data.frame))] <- NULL
+  for (position in which(!vapply(parts, is.data.frame, TRUE))) {
+    check_known(setdiff(names(parts)[position], ""), character())
+    refuse_argument("...", "results or data frames", parts[[position]])
+  }
   columns <- unique(unlist(lapply(parts, names)))
   filled <- lapply(parts, function(part) {
     part <- plain_frame(part)

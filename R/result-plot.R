@@ -15,6 +15,7 @@
 #' plot(extreme_expectile(dax, 0.9999, k = seq(30, 400, by = 5)))
 #' @export
 plot.expectail_estimate <- function(x, against = c("auto", "k", "level"), ...) {
+  check_plot_dots(...)
   against <- check_choice(against, c("auto", "k", "level"), "against")
   if (!is_whole_result(x) || all(is.na(x$estimate))) {
     refuse("data", "`x` has no estimates to plot.", "Keep all its columns, and a defined row.")

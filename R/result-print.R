@@ -1,6 +1,7 @@
 #' @rdname expectail_estimate
 #' @export
 print.expectail_estimate <- function(x, digits = 4, rows = 20, ...) {
+  check_print_dots(...)
   if (!is_whole_result(x) || nrow(x) == 0) {
     print(plain_frame(x), ...)
     return(invisible(x))
@@ -15,6 +16,7 @@ print.expectail_estimate <- function(x, digits = 4, rows = 20, ...) {
 
 #' @export
 print.expectail_summary <- function(x, digits = 4, rows = 40, ...) {
+  check_print_dots(...)
   say("Medians over k, with the lowest and highest estimate")
   cat("\n")
   table <- structure(x, class = "data.frame")
@@ -32,7 +34,13 @@ say_notes <- function(notes) {
   say(notes, exdent = 2)
 }
 
+check_digits <- function(digits) {
+  check_count(digits %||% getOption("digits"), "digits", most = 22)
+}
+
 print_table <- function(table, digits, rows) {
+  digits <- check_digits(digits)
+  rows <- if (identical(rows, Inf)) nrow(table) else check_count(rows, "rows")
   hidden <- nrow(table) - rows
   table <- utils::head(table, rows)
   if (is.numeric(table$level)) {

@@ -25,14 +25,14 @@ expectile <- function(x, level, weights = NULL, na.rm = FALSE) {
   level <- check_level(level)
   series <- clean_series(x, na.rm)
   if (is.null(weights)) {
-    return(by_series(series, function(values) call_core(rs_expectile, x = values, level = level)))
+    return(by_series(series, level, function(values) call_core(rs_expectile, x = values, level = level)))
   }
   whole <- read_series(x)
   weights <- check_weights(weights, length(whole$values[[1]]))
   if (!is.null(whole$order)) {
     weights <- weights[whole$order]
   }
-  by_series(whole$values, function(values) {
+  by_series(whole$values, level, function(values) {
     kept <- !is.na(values) & weights > 0
     if (!any(kept)) {
       refuse("argument", "`weights` are zero for every observation.", "Make at least one positive.")
@@ -47,13 +47,17 @@ expectile <- function(x, level, weights = NULL, na.rm = FALSE) {
 lp_quantile <- function(x, level, p, na.rm = FALSE) {
   level <- check_level(level)
   p <- check_power(p)
-  by_series(clean_series(x, na.rm), function(values) {
+  by_series(clean_series(x, na.rm), level, function(values) {
     call_core(rs_lp_quantile, x = values, level = level, p = p)
   })
 }
 
-by_series <- function(series, compute) {
-  if (length(series) == 1) compute(series[[1]]) else do.call(cbind, lapply(series, compute))
+by_series <- function(series, level, compute) {
+  if (length(series) == 1) {
+    return(compute(series[[1]]))
+  }
+  check_size(as.double(length(series)) * length(level), 16, "values", "Use fewer series or levels at a time.")
+  do.call(cbind, lapply(series, compute))
 }
 
 check_weights <- function(weights, n) {

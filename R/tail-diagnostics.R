@@ -57,6 +57,7 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
 
 #' @export
 print.expectail_diagnostics <- function(x, ...) {
+  check_print_dots(...)
   index <- x$index
   look <- switch(x$verdict,
     heavy = "The tail looks heavy: values far beyond the largest so far are to be expected.",

@@ -17,10 +17,23 @@ test_that("an interrupt stops long work and leaves R usable", {
   skip_on_cran()
   set.seed(9)
   long <- matrix(rexp(4e5), ncol = 2)
+  fit <- arma_garch(dax)
+  # Each would run for minutes or more.
+  jobs <- alist(
+    tail_index(long, 2:199999),
+    extreme_expectile(long, 0.999, interval = "bootstrap", replicates = 1e6),
+    predict(fit, level = 0.99, interval = "bootstrap", replicates = 1e6),
+    backtest(long, 0.99, 1000, filter = list(arma = c(1, 1)))
+  )
+  interrupted <- function(job) {
+    system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
+    tryCatch(eval(job), interrupt = function(it) "stopped")
+  }
   for (threads in 1:2) {
     withr::local_options(expectail.threads = threads)
-    system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
-    expect_equal(tryCatch(tail_index(long, 2:199999), interrupt = function(it) "stopped"), "stopped")
-    expect_equal(expectile(1:3, 0.5), 2)
+    for (job in jobs) {
+      expect_equal(interrupted(job), "stopped")
+      expect_equal(expectile(1:3, 0.5), 2)
+    }
   }
 })

@@ -1,0 +1,28 @@
+# One small object of each class that the package stores.
+make_objects <- function() {
+  losses <- as_losses(datasets::EuStockMarkets[1:221, 1:2])
+  x <- losses[, 1]
+  # A formula carries its environment into the file.
+  formula <- stats::as.formula("SMI ~ DAX", baseenv())
+  rolled <- backtest(x, 0.95, 200, list(via_splice(), via_sample()), k = c(20, 40))
+  list(
+    estimate = extreme_expectile(losses, 0.999), k = choose_k(x), diagnostics = tail_diagnostics(x),
+    arma_garch = arma_garch(x, arma = c(0, 0)), regression = tail_regression(formula, as.data.frame(losses)),
+    backtest = rolled, comparison = compare_forecasts(rolled), method = via_weissman(bias_reduce = TRUE)
+  )
+}
+
+# Prints and plots the objects, and gives what can be computed from them.
+use_objects <- function(objects) {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  lapply(objects[setdiff(names(objects), c("comparison", "method"))], plot)
+  summaries <- lapply(objects[c("estimate", "arma_garch", "regression", "backtest")], summary)
+  list(
+    printed = lapply(c(objects, summaries), function(object) utils::capture.output(print(object))),
+    covariance = stats::vcov(objects$estimate),
+    next_step = stats::predict(objects$arma_garch, level = 0.99, method = objects$method)$estimate,
+    new_case = stats::predict(objects$regression, data.frame(DAX = 0), 0.99)$estimate,
+    forecasts = as.data.frame(objects$backtest)$forecast
+  )
+}
