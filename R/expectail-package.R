@@ -18,6 +18,8 @@
 #' A request past a limit is refused before any work is done.
 #' * `k` runs from 1 to the number of observations less one.
 #' * `replicates` is at most 10 million. A bootstrap keeps 8 bytes for each replicate and level.
+#' * Shapes and degrees of freedom of the gamma, beta, Student and related laws in [population-values]
+#'   are below 2 million.
 #' * A call may plan to use 4 GB, which `options(expectail.max_memory = )` changes. That allows a
 #'   result of 12.5 million rows (series times levels times values of `k`), a [backtest()] that keeps
 #'   about 150 million forecasts (69 million with intervals), or 160 million simulated values.

@@ -51,7 +51,7 @@ joint_result <- function(covariance, centre, alpha, plot, title, relative = FALS
     return(list(covariance = NA, region = NA))
   }
   stretch <- rep_len(stretch, length(centre))
-  offsets <- region_offsets(covariance * outer(stretch, stretch), check_conf_level(alpha, "alpha"))
+  offsets <- region_offsets(covariance * outer(stretch, stretch), check_alpha(alpha))
   region <- if (!is.null(offsets)) t(if (relative) centre * exp(offsets) else centre + offsets)
   if (check_flag(plot, "plot") && !is.null(region)) {
     plot_region(region, centre, sprintf("%s: %s%% confidence region", title, 100 * (1 - alpha)))
@@ -163,7 +163,8 @@ HypoTesting <- function(data, tau, tau1 = NULL, type = "ExpectRisks", level = "e
     equality_statistic(fit$ExpctHat * factor, fit$VarCovEHat * outer(factor, factor))
   } else {
     fit <- predMultiExpectiles(data, base$tau, tau1, method, var = TRUE, k = base$k)
-    equality_statistic(log(fit$ExpctHat) - fit$biasTerm * log(base$share / (1 - tau1)) / sqrt(base$k), fit$VarCovEHat)
+    log_ratio <- log(base$share / (1 - as.double(tau1)))
+    equality_statistic(log(fit$ExpctHat) - fit$biasTerm * log_ratio / sqrt(base$k), fit$VarCovEHat)
   }
-  list(logLikR = statistic, critVal = stats::qchisq(1 - check_conf_level(alpha, "alpha"), length(columns) - 1))
+  list(logLikR = statistic, critVal = stats::qchisq(1 - check_alpha(alpha), length(columns) - 1))
 }

@@ -56,9 +56,14 @@ plain_index <- function(x, k, estimator, bias_reduce = FALSE) {
   check_defined(rows)$estimate
 }
 
+# One less the confidence level, which must not round to 1.
+check_alpha <- function(alpha) {
+  check_number(check_conf_level(alpha, "alpha"), "alpha", above = 1e-15)
+}
+
 # The two limits of a normal interval about zero.
 normal_limits <- function(variance, alpha) {
-  c(-1, 1) * stats::qnorm(1 - check_conf_level(alpha, "alpha") / 2) * sqrt(variance)
+  c(-1, 1) * stats::qnorm(1 - check_alpha(alpha) / 2) * sqrt(variance)
 }
 
 bounds_list <- function(lower, estimate, upper) {

@@ -45,9 +45,9 @@ positive <- function(value) {
   check_number(value, deparse(substitute(value)), above = 0)
 }
 
-# The incomplete gamma function loses its accuracy, and at last stops converging, as the shape grows.
-gamma_shape <- function(value, above = 0) {
-  check_number(value, deparse(substitute(value)), above, below = 1e7)
+# The incomplete gamma and beta functions lose their accuracy, and at last stop converging, as a shape grows.
+bounded_shape <- function(value, above = 0) {
+  check_number(value, deparse(substitute(value)), above, below = 2e6)
 }
 
 above_one <- function(value) {
@@ -57,7 +57,7 @@ above_one <- function(value) {
 #' @rdname population-values
 #' @export
 ebeta <- function(probs, shape1, shape2, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("beta", positive(shape1), positive(shape2)))
+  population("expectile", probs, new_law("beta", bounded_shape(shape1), bounded_shape(shape2)))
 }
 
 #' @rdname population-values
@@ -69,7 +69,7 @@ eburr <- function(probs, a, b, start.pt = "quantile", tol = 1e-08, maxiter = 100
 #' @rdname population-values
 #' @export
 echisq <- function(probs, df, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("gamma", gamma_shape(df) / 2, scale = 2))
+  population("expectile", probs, new_law("gamma", bounded_shape(df) / 2, scale = 2))
 }
 
 #' @rdname population-values
@@ -87,7 +87,7 @@ eexp <- function(probs, lambda = 1) {
 #' @rdname population-values
 #' @export
 ef <- function(probs, df1, df2, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("fisher", positive(df1), check_number(df2, "df2", above = 2)))
+  population("expectile", probs, new_law("fisher", bounded_shape(df1), bounded_shape(df2, 2)))
 }
 
 #' @rdname population-values
@@ -99,7 +99,7 @@ efrechet <- function(probs, a, start.pt = "quantile", tol = 1e-08, maxiter = 100
 #' @rdname population-values
 #' @export
 egamma <- function(probs, shape, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("gamma", gamma_shape(shape)))
+  population("expectile", probs, new_law("gamma", bounded_shape(shape)))
 }
 
 #' @rdname population-values
@@ -132,7 +132,7 @@ ehallweiss <- function(probs, alpha, beta, start.pt = "quantile", tol = 1e-08, m
 #' @rdname population-values
 #' @export
 einvgamma <- function(probs, alpha, lambda, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  population("expectile", probs, new_law("inverse_gamma", gamma_shape(alpha, 1), scale = positive(lambda)))
+  population("expectile", probs, new_law("inverse_gamma", bounded_shape(alpha, 1), scale = positive(lambda)))
 }
 
 #' @rdname population-values
@@ -175,7 +175,7 @@ esymburr <- function(probs, gamma) {
 #' @rdname population-values
 #' @export
 et <- function(probs, df, mu = 0, sigma = 1, start.pt = "quantile", tol = 1e-08, maxiter = 100, x0 = NULL) {
-  law <- new_law("student", above_one(df), location = check_number(mu, "mu"), scale = positive(sigma))
+  law <- new_law("student", bounded_shape(df, 1), location = check_number(mu, "mu"), scale = positive(sigma))
   population("expectile", probs, law)
 }
 
@@ -257,7 +257,7 @@ ESsymburr <- function(probs, gamma) {
 #' @rdname population-values
 #' @export
 ESt <- function(probs, df, mu = 0, sigma = 1) {
-  law <- new_law("student", above_one(df), location = check_number(mu, "mu"), scale = positive(sigma))
+  law <- new_law("student", bounded_shape(df, 1), location = check_number(mu, "mu"), scale = positive(sigma))
   population("shortfall", probs, law)
 }
 

@@ -73,6 +73,12 @@ shaped_laws <- function(dist, scale, shape) {
   Map(function(scale, shape) new_law(name, shape, scale = scale), scale, shape)
 }
 
+check_par <- function(par) {
+  if (missing(par) || !(is.numeric(par) || is.list(par))) {
+    refuse_argument("par", "a vector or list of parameters", par)
+  }
+}
+
 garch_dynamics <- function(values) {
   if (length(values) != 3 || !is.numeric(values) || !all(is.finite(values) & values >= 0) || values[1] == 0) {
     refuse_argument("par", "a positive constant and two coefficients that are not negative", values)
@@ -81,6 +87,7 @@ garch_dynamics <- function(values) {
 }
 
 univariate_process <- function(dist, type, par, burnin) {
+  check_par(par)
   laws <- list(
     IID = c("studentT", "Frechet", "Pareto", "gPareto"), AR = c("studentT", "double-Frechet", "double-Pareto"),
     ARMA = c("studentT", "double-Frechet", "double-Pareto"), GARCH = "Gaussian", ARMAX = "Frechet"
@@ -133,6 +140,7 @@ bivariate_copula <- function(copula, par) {
 }
 
 bivariate_process <- function(dist, type, copula, par, burnin) {
+  check_par(par)
   type <- check_choice(type, c("IID", "AR", "ARMA", "GARCH"), "type")
   laws <- switch(type,
     ARMA = c("double-Pareto", "ADouble-Pareto"),
@@ -171,6 +179,7 @@ rbtimeseries <- function(ndata, dist = "studentT", type = "AR", copula = "Gumbel
 #' @rdname mirror-simulators
 #' @export
 rmdata <- function(ndata, dist = "studentT", copula = "studentT", par) {
+  check_par(par)
   students <- c("studentT", "AstudentT", "TStudentT")
   student <- check_choice(dist, c(students, "Frechet", "double-Frechet", "double-Pareto"), "dist") %in% students
   copulas <- c(if (student) c("studentT", "Gaussian") else c("Clayton", "Gumbel", "Frank"), "None")
@@ -197,6 +206,7 @@ rmdata <- function(ndata, dist = "studentT", copula = "studentT", par) {
 #' @export
 expectiles <- function(par, tau, tsDist = "gPareto", tsType = "IID", trueMethod = "true", estMethod = "LAWS",
                        nrep = 1e+05, ndata = 1e+06, burnin = 1000) {
+  check_par(par)
   tau <- check_level(tau, "tau")
   exact <- check_choice(trueMethod, c("true", "approx"), "trueMethod") == "true"
   if (exact && !identical(tsType, "IID")) {

@@ -23,6 +23,17 @@ test_that("a request past a limit is refused within a memory cap of 1 GB", {
   expect_equal(classes, replace(classes, TRUE, "expectail_error_limit"))
 })
 
+test_that("population values are accurate up to the largest shape, and refused past it", {
+  shape <- 1.99e6
+  standardised <- c(
+    et(0.99, shape), (egamma(0.99, shape) - shape) / sqrt(shape), (ebeta(0.99, shape, shape) - 0.5) * sqrt(8 * shape)
+  )
+  expect_close(standardised, rep(enorm(0.99), 3), 1e-3)
+  expect_refusal(echisq(0.99, 1e300), "argument", "`df`")
+  expect_refusal(ESt(0.99, 1e15), "argument", "`df`")
+  expect_refusal(ebeta(0.99, 1e8, 1e8), "argument", "`shape1`")
+})
+
 test_that("the memory limit is an option, at 320 bytes for each row", {
   withr::local_options(expectail.max_memory = 3200)
   expect_equal(nrow(tail_index(dax, 101:110)), 10)
