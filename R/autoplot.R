@@ -57,22 +57,6 @@ autoplot.expectail_estimate <- function(object, against = c("auto", "k", "level"
   )
 }
 
-# What a result is plotted against: "k" or "level".
-plot_axis <- function(x, against) {
-  against <- check_choice(against, c("auto", "k", "level"), "against")
-  if (!is_whole_result(x) || all(is.na(x$estimate))) {
-    refuse("data", "The result has no estimates to plot.", "Keep all its columns, and a defined row.")
-  }
-  if (against == "auto") {
-    path <- length(row_groups(x, c(curve_keys, "series", "level"))) < nrow(x)
-    against <- if (path || anyNA(x$level)) "k" else "level"
-  }
-  if (all(is.na(x[[against]]))) {
-    refuse("argument", sprintf("The result has no %s to plot against.", against), "Change `against`.")
-  }
-  against
-}
-
 # Rows to draw. Limits beyond the `extent` run off the panel, so that they do not stretch it.
 curve_rows <- function(at, rows, curve, extent = c(-Inf, Inf)) {
   ends <- range(extent, rows$estimate, na.rm = TRUE)

@@ -4,7 +4,8 @@
 #' at every level and `k`. A forecast equals a separate call on its window, or with a `filter`,
 #' [predict()][predict.expectail_model] on an [arma_garch()] fit. A window that fails gives `NA` with its
 #' reason, and the others stand. Rank the methods with [summary()][summary.expectail_backtest] and
-#' [compare_forecasts()].
+#' [compare_forecasts()]; [score_forecasts()] gives the formula of the score. Each window is assumed to be
+#' stationary, or to follow the filter's model.
 #'
 #' Windows run on local threads. Under a [future::plan()] they go to its workers instead, each of which
 #' uses `options(expectail.worker_threads = )` threads, by default one. The result is the same either way.

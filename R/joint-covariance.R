@@ -72,7 +72,8 @@ vcov.expectail_estimate <- function(object, ...) {
     refuse("undefined", "Every row of `object` needs an estimate and an interval.", "Keep only rows that have both.")
   }
   errors <- standard_errors(object)
-  covariance <- outer(errors, errors) * if (nrow(object) > 1) row_correlation(object) else 1
+  correlation <- if (nrow(object) > 1) row_correlation(object) else 1
+  covariance <- outer(errors, errors) * correlation
   dimnames(covariance) <- rep(list(row_labels(object)), 2)
   covariance
 }

@@ -16,8 +16,8 @@
 #' number of exceedances in a block of observations, over its mean (Davison, Padoan and Stupfler
 #' 2023). `"blocks"` always applies that paper's estimate. Its big blocks have length
 #' \eqn{\log^2 n}, and its small ones outlast autocorrelations of 0.1 in the series and its square.
-#' `"auto"` applies a like estimate only when it is significantly above 1, and never to data that
-#' are sorted by size.
+#' `"auto"` applies a like estimate only when it is significantly above 1, in those blocks or in
+#' short ones of length \eqn{\log n}, and never to data that are sorted by size.
 #'
 #' @section Bootstrap:
 #' Every method has `interval = "bootstrap"`, which follows [set.seed()]. The data are resampled, in

@@ -22,6 +22,8 @@
 #'   firm?
 #' @param ... Must be empty.
 #' @return An [expectail_estimate] with one row per firm, level and `k`.
+#' @section Coverage:
+#' The interval can cover far too rarely when volatility clusters: see `vignette("which-method")`.
 #' @examples
 #' losses <- as_losses(EuStockMarkets)
 #' marginal_shortfall(losses[, c("SMI", "CAC")], market = losses[, "DAX"], level = 0.9995)

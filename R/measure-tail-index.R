@@ -32,6 +32,9 @@
 #' @param interval A string: `"auto"`, `"asymptotic"`, `"drees"` or `"none"`.
 #' @param ... Must be empty.
 #' @return An [expectail_estimate] with one row per series and `k`.
+#' @section Coverage:
+#' The intervals ignore bias. That of Hill's index fails on laws far from Pareto, such as Student's, and that of the
+#' expectile-based index on most laws: see `vignette("which-method")`.
 #' @examples
 #' losses <- as_losses(EuStockMarkets)
 #' tail_index(losses)

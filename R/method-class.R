@@ -82,6 +82,7 @@ resolve_interval <- function(interval, available, owner) {
 
 #' @export
 print.expectail_method <- function(x, ...) {
+  check_print_dots(...)
   cat("<expectail method> ", x$label, "\n", sep = "")
   invisible(x)
 }

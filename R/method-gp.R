@@ -14,8 +14,11 @@
 #' `k = NULL`, `k` comes from the stability of the index's path: see [choose_k()].
 #'
 #' A shortfall under the moment fit has two finite-sample intervals, as in the package Expectrem. From
-#' the quantile, `"corrected"` adds the second-order terms of the estimate's error, and is the `"auto"`
-#' choice. From the sample shortfall, `"simulated"` takes percentiles of that error on simulated tails.
+#' the quantile, `"corrected"` adds the second-order terms of the estimate's error. From the sample
+#' shortfall, `"simulated"` takes percentiles of that error on simulated tails. Each is the `"auto"` choice.
+#'
+#' For an expectile the `"asymptotic"` interval is mostly too wide, and the `"bootstrap"` one covers too
+#' rarely: see `vignette("which-method")`.
 #'
 #' @param anchor What is extrapolated: `"laws"` (the sample expectile), `"quantile"` (the
 #'   \eqn{(k+1)}th largest value), or `NULL` for the sample version of the measure itself.
@@ -40,7 +43,7 @@ via_gp <- function(anchor = NULL, fit = c("ml", "moment"), scale = 2) {
 gp_intervals <- function(method, measure) {
   refined <- is.null(measure$p) && method$fit == "moment"
   c(
-    if (refined && identical(method$anchor_p, 1)) "corrected", "asymptotic",
-    if (refined && is.null(method$anchor_p)) "simulated"
+    if (refined && identical(method$anchor_p, 1)) "corrected",
+    if (refined && is.null(method$anchor_p)) "simulated", "asymptotic"
   )
 }

@@ -15,8 +15,9 @@
 #' @section The fit and its interval:
 #' The prior is flat in \eqn{\log\sigma}. On \eqn{\gamma} it has its mode at 0.29 and Student sides:
 #' scale 0.6 and 4 degrees of freedom below, 0.22 and 3 above. The fit is at the posterior median of
-#' \eqn{\gamma/\sigma}. The equal-tailed `"posterior"` interval also allows for the error in \eqn{\zeta}
-#' and in the data below the threshold. When much of the posterior lies where the measure is
+#' \eqn{\gamma/\sigma}. The `"posterior"` interval also allows for the error in \eqn{\zeta} and in the
+#' data below the threshold. At 95% it leaves out 2.5% of the posterior above and 1.75% below, because
+#' the posterior leans upwards on light tails. When much of the posterior lies where the measure is
 #' infinite, so is the upper limit, and the fit moves towards the median of the rest.
 #'
 #' Exceedances that cluster have an inflation factor \eqn{D} (see [extreme_expectile()]). Their number

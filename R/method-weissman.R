@@ -27,6 +27,10 @@
 #' * `"drees"` (2003): the variance is read from the path of Weissman quantiles up to `k`, so it
 #'   allows for dependence by itself.
 #'
+#' They ignore most of the estimate's bias, and can fail badly on light tails, on laws like Student's that
+#' are far from Pareto, and for a large `k`. The `"asymptotic"` interval from a sample expectile or
+#' shortfall covers too rarely even on Frechet data. `vignette("which-method")` has the figures.
+#'
 #' From the sample expectile or shortfall they need \eqn{\gamma < 1/2}, and from an Lp-quantile
 #' \eqn{\gamma < 1/(2(p - 1))}.
 #'

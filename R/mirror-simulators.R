@@ -155,8 +155,7 @@ bivariate_process <- function(dist, type, copula, par, burnin) {
   )
   copula <- bivariate_copula(check_choice(if (type == "IID") "studentT" else copula, copulas, "copula"), par)
   if (type == "GARCH") {
-    lopsided <- mixed_law(new_law("beta", 1, 1, location = -1), new_law("exponential"), 0.5)
-    margins <- list(if (asymmetric) lopsided else new_law("normal"), new_law("normal"))
+    margins <- list(if (asymmetric) lopsided_law() else new_law("normal"), new_law("normal"))
     dynamics <- garch_dynamics(c(as.list(par)[["alpha"]], as.list(par)[["beta"]]))
     return(new_process(if (asymmetric || is.null(copula$root)) margins else list(), dynamics, copula, burnin))
   }

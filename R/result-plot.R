@@ -16,21 +16,27 @@
 #' @export
 plot.expectail_estimate <- function(x, against = c("auto", "k", "level"), ...) {
   check_plot_dots(...)
+  against <- plot_axis(x, against)
+  panels <- row_groups(list2DF(list(series = x$series, lower = x$level < 0.5)), c("series", "lower"))
+  draw <- if (against == "k") plot_against_k else plot_against_level
+  in_panels(panels, function(rows) draw(x[rows, ], ...))
+  invisible(x)
+}
+
+# What a result is plotted against: "k" or "level".
+plot_axis <- function(x, against) {
   against <- check_choice(against, c("auto", "k", "level"), "against")
   if (!is_whole_result(x) || all(is.na(x$estimate))) {
-    refuse("data", "`x` has no estimates to plot.", "Keep all its columns, and a defined row.")
+    refuse("data", "The result has no estimates to plot.", "Keep all its columns, and a defined row.")
   }
   if (against == "auto") {
     path <- length(row_groups(x, c(curve_keys, "series", "level"))) < nrow(x)
     against <- if (path || anyNA(x$level)) "k" else "level"
   }
   if (all(is.na(x[[against]]))) {
-    refuse("argument", sprintf("`x` has no %s to plot against.", against), "Change `against`.")
+    refuse("argument", sprintf("The result has no %s to plot against.", against), "Change `against`.")
   }
-  panels <- row_groups(list2DF(list(series = x$series, lower = x$level < 0.5)), c("series", "lower"))
-  draw <- if (against == "k") plot_against_k else plot_against_level
-  in_panels(panels, function(rows) draw(x[rows, ], ...))
-  invisible(x)
+  against
 }
 
 curve_keys <- c("measure", "method", "interval")

@@ -76,7 +76,7 @@ new_design <- function(label, process = NULL, law = NULL, generator = NULL) {
 
 #' @export
 print.expectail_design <- function(x, ...) {
-  check_dots_empty(...)
+  check_print_dots(...)
   cat("<expectail design> ", x$label, "\n", sep = "")
   invisible(x)
 }
@@ -91,9 +91,12 @@ light_laws <- c("normal", "exponential", "lognormal", "laplace")
 design_law <- function(name, gamma, rho, location, scale) {
   if (name %in% names(default_indices)) {
     sign <- if (name %in% c("gp", "gev")) 0 else sign(default_indices[[name]])
-    gamma <- check_number(gamma %||% default_indices[[name]], "gamma", if (sign > 0) 0 else -10, if (sign < 0) 0 else 10)
+    gamma <- check_number(gamma %||% default_indices[[name]], "gamma", -10 * (sign <= 0), 10 * (sign >= 0))
   }
-  rho <- check_number(rho, "rho", below = 0)
+  if (!is.null(gamma) && gamma != 0 && abs(gamma) < 1e-4) {
+    refuse_argument("gamma", "at least 0.0001 in size", gamma)
+  }
+  rho <- check_number(rho, "rho", -1000, -0.001)
   law <- switch(name,
     burr = new_law("burr", -rho / gamma, -1 / rho),
     beta = new_law("beta", 3, -1 / gamma),
@@ -137,7 +140,8 @@ draw_sample <- function(design, n, paired) {
   if (is.data.frame(values)) values <- as.matrix(values)
   if (!is.numeric(values) || NROW(values) != n || !all(is.finite(values)) || !NCOL(values) %in% (1 + paired):2) {
     shape <- if (paired) "a matrix of two columns and `n` rows of" else "`n`"
-    refuse("data", sprintf("The generator must return %s finite numbers; for n = %.0f it gave %s.", shape, n, describe(values)))
+    found <- sprintf("For n = %.0f it gave %s.", n, describe(values))
+    refuse("data", sprintf("The generator must return %s finite numbers.", shape), found)
   }
   matrix(as.double(values), n)[, seq_len(1 + paired), drop = FALSE]
 }

@@ -23,7 +23,8 @@ whose date column is the time and whose numeric columns are series.}
 \item{na.rm}{Logical. Should rows with a missing price be dropped? A loss then spans the gap.}
 }
 \value{
-Losses in the form of \code{prices}, with its dates and series names, and one row fewer.
+Losses in the form of \code{prices}, with its dates and series names, and one row fewer. A
+data.table gives a plain data frame.
 }
 \description{
 The loss at time \eqn{t} is the negative log-return \eqn{-\log(P_t / P_{t-1})}, so large
@@ -33,6 +34,10 @@ positive values are bad days.
 Dated input is put in time order first. Dates may be \code{Date} or \code{POSIXct} values, or text in the
 usual spellings; text that could be day-month or month-day is refused. Weeks run from Monday to
 Sunday, and a period carries the date of its last price.
+
+Positive values that are unrelated from one to the next, as gross returns are, get a warning of
+class \code{expectail_warning_returns}. In turn, prices that are passed to an estimator as losses get
+one of class \code{expectail_warning_prices}.
 }
 \examples{
 head(as_losses(EuStockMarkets))

@@ -24,6 +24,26 @@ Errors have class \code{expectail_error}, and one of \code{expectail_error_data}
 \verb{_worker} and \verb{_internal}. Warnings have class \code{expectail_warning} and a specific class.
 }
 
+\section{Limits}{
+
+A request past a limit is refused before any work is done.
+\itemize{
+\item \code{k} runs from 1 to the number of observations less one.
+\item \code{replicates} is at most 10 million. A bootstrap keeps 8 bytes for each replicate and level.
+\item Shapes and degrees of freedom of the gamma, beta, Student and related laws in \link{population-values}
+are below 2 million.
+\item A call may plan to use 4 GB, which \code{options(expectail.max_memory = )} changes. That allows a
+result of 12.5 million rows (series times levels times values of \code{k}), a \code{\link[=backtest]{backtest()}} that keeps
+about 150 million forecasts (69 million with intervals), or 160 million simulated values.
+}
+}
+
+\section{Stored objects}{
+
+Results and fits are plain R data, which \code{\link[=saveRDS]{saveRDS()}} and parallel workers can carry. Their
+attribute \code{format_version} identifies their layout.
+}
+
 \section{Options}{
 
 \itemize{
@@ -31,8 +51,7 @@ Errors have class \code{expectail_error}, and one of \code{expectail_error_data}
 \verb{R CMD check}. Results do not depend on it.
 \item \code{expectail.worker_threads}: the threads of each worker under a \code{future::plan()}, by default 1.
 \item \code{expectail.progress}: whether long work shows its progress. The default is \code{\link[=interactive]{interactive()}}.
-\item \code{expectail.max_memory}: the most bytes that one call may plan to use, by default 4e9. A
-larger request is refused before any work is done.
+\item \code{expectail.max_memory}: the most bytes that one call may plan to use, by default 4e9.
 }
 }
 

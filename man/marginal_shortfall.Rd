@@ -64,6 +64,11 @@ If the anchor is not of the kind \code{given}, \eqn{\tau} is first replaced by t
 \code{\link[=matching_level]{matching_level()}}. So \code{given = "expectile"} with the \code{"quantile"} anchor is the quantile-based
 estimator, and \code{given = "quantile"} with the \code{"laws"} anchor is the composite one.
 }
+\section{Coverage}{
+
+The interval can cover far too rarely when volatility clusters: see \code{vignette("which-method")}.
+}
+
 \examples{
 losses <- as_losses(EuStockMarkets)
 marginal_shortfall(losses[, c("SMI", "CAC")], market = losses[, "DAX"], level = 0.9995)

@@ -75,6 +75,12 @@ over \eqn{k \log(k/j)}, from \eqn{j = \max(5, \sqrt{k})} (Daouia, Padoan and Stu
 With \code{k = NULL},
 \code{\link[=choose_k]{choose_k()}} supplies \code{k}: by the AMSE for \code{"hill"}, and otherwise by the stability of the path.
 }
+\section{Coverage}{
+
+The intervals ignore bias. That of Hill's index fails on laws far from Pareto, such as Student's, and that of the
+expectile-based index on most laws: see \code{vignette("which-method")}.
+}
+
 \examples{
 losses <- as_losses(EuStockMarkets)
 tail_index(losses)

@@ -35,8 +35,11 @@ but at least that of the anchor. From the sample expectile it needs \eqn{\gamma 
 \code{k = NULL}, \code{k} comes from the stability of the index's path: see \code{\link[=choose_k]{choose_k()}}.
 
 A shortfall under the moment fit has two finite-sample intervals, as in the package Expectrem. From
-the quantile, \code{"corrected"} adds the second-order terms of the estimate's error, and is the \code{"auto"}
-choice. From the sample shortfall, \code{"simulated"} takes percentiles of that error on simulated tails.
+the quantile, \code{"corrected"} adds the second-order terms of the estimate's error. From the sample
+shortfall, \code{"simulated"} takes percentiles of that error on simulated tails. Each is the \code{"auto"} choice.
+
+For an expectile the \code{"asymptotic"} interval is mostly too wide, and the \code{"bootstrap"} one covers too
+rarely: see \code{vignette("which-method")}.
 }
 \examples{
 dax <- as_losses(EuStockMarkets)[, "DAX"]

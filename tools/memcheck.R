@@ -31,6 +31,7 @@ record <- function() {
   package$extreme_expectile(losses, 0.99, interval = "bootstrap", replicates = 20)
   stats::predict(package$tail_regression(V1 ~ V2 + V3, losses, "single_index"), losses[1, ] * 0, 0.99)
   package$backtest(losses[[1]], 0.9, 198, filter = list(arma = c(0, 0)))
+  package$simulation_study("arch", 100, replicates = 3, truth = 2)
   package$choose_k(losses[[1]], "amse")
   package$HTailIndex(losses[[1]], 30, bias = TRUE)
   # A panic, and an argument of the wrong type.

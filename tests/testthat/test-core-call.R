@@ -21,6 +21,8 @@ test_that("an interrupt stops long work and leaves R usable", {
   # Each would run for minutes or more.
   jobs <- alist(
     tail_index(long, 2:199999),
+    extES(long[, 1], 1000, 0.9999, n.bootstrap = 1e7),
+    simulation_study("garch", 1e5, truth = 3, replicates = 1e6),
     extreme_expectile(long, 0.999, interval = "bootstrap", replicates = 1e6),
     predict(fit, level = 0.99, interval = "bootstrap", replicates = 1e6),
     backtest(long, 0.99, 1000, filter = list(arma = c(1, 1)))

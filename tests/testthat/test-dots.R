@@ -3,7 +3,7 @@ objects <- make_objects()
 test_that("no method of a result or fit swallows a misspelt argument", {
   withr::local_pdf(NULL)
   summaries <- lapply(objects[c("estimate", "arma_garch", "backtest")], summary)
-  all_objects <- c(objects[names(objects) != "method"], summaries)
+  all_objects <- c(objects, summaries)
   methods <- getNamespaceInfo("expectail", "S3methods")
   own_generics <- c("print", "plot", "summary", "coef", "confint", "vcov", "nobs", "predict", "fitted", "residuals")
   for (row in which(methods[, 1] %in% c(own_generics, "logLik", "as.data.frame", "rbind"))) {

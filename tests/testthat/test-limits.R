@@ -13,6 +13,8 @@ test_that("a request past a limit is refused within a memory cap of 1 GB", {
       bootstrap = extreme_expectile(x, levels, interval = "bootstrap", replicates = 1e7),
       predictions = predict(fit, level = levels, k = 1:1700),
       forecasts = backtest(x, levels[1:1000], 500, k = 1:400),
+      covariance = vcov(extreme_quantile(x, rep(0.9, 2e4), method = via_sample())),
+      study = simulation_study("normal", 1e4, k = 10:9000, replicates = 1e6),
       orders = mop(x, 1:500, seq_len(1e5) / 1e6),
       simulation = rtimeseries(2e9, par = c(0.5, 3))
     )

@@ -87,8 +87,8 @@ test_that("a level beyond the data's reach is flagged by every method", {
   set.seed(1)
   x <- rt(1000, 4)
   for (method in list(via_splice(), via_weissman(), via_gp())) {
-    expect_output(print(extreme_expectile(x, 1 - 1e-6, 100, method)), "reach")
-    expect_no_match(paste(capture.output(extreme_expectile(x, 0.999, 100, method)), collapse = ""), "reach")
+    expect_output(print(extreme_expectile(x, 1 - 1e-6, 100, method)), "further out")
+    expect_no_match(paste(capture.output(extreme_expectile(x, 0.999, 100, method)), collapse = ""), "further out")
   }
 })
 

@@ -16,6 +16,10 @@ on_one_thread <- function(code) {
   code
 }
 
+threaded <- function(job) {
+  list(job, peer("expectail", "1 thread", function(run) on_one_thread(job()), faster = 1.7))
+}
+
 speed_jobs <- function(losses) {
   million <- stats::rt(1e6, 4)
   window <- losses[1:1500]
@@ -59,10 +63,12 @@ speed_jobs <- function(losses) {
       function() lapply(windows, arma_garch, arma = c(0, 0), include_mean = FALSE),
       peer("tseries", "garch", function(run) lapply(windows, run, trace = FALSE), faster = 2)
     ),
+    "Bootstrap, 2,000 replicates" = threaded(function() extreme_expectile(losses, 0.9999, interval = "bootstrap")),
+    "Study, 2,000 samples" = threaded(function() simulation_study("student", 1500, replicates = 2000)),
     "Backtest: 500 windows, 12 methods" = list(
       function() big_backtest(losses),
       peer("fGarch", "garchFit", ten_by_fgarch, within = 1),
-      peer("expectail", "backtest on 1 thread", function(run) on_one_thread(big_backtest(losses)), faster = 1.7)
+      peer("expectail", "1 thread", function(run) on_one_thread(big_backtest(losses)), faster = 1.7)
     )
   )
 }

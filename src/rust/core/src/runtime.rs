@@ -133,7 +133,9 @@ fn map_on_pool<T: Send>(host: Host, count: usize, task: &(impl Fn(usize) -> T + 
     };
     let results = pool.in_place_scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        let tasks = (0..count).into_par_iter().with_max_len(count.div_ceil(64 * threads));
+        // An interrupt unwinds each piece separately, so their number is bounded.
+        let piece = count.div_ceil(256 * threads);
+        let tasks = (0..count).into_par_iter().with_min_len(piece).with_max_len(4 * piece);
         scope.spawn(move |_| drop(sender.send(tasks.map(counted).collect::<Vec<T>>())));
         loop {
             match receiver.recv_timeout(POLL_INTERVAL) {

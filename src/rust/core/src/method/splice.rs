@@ -154,7 +154,7 @@ pub fn with_posterior(
             scenarios(&posterior, tail.share(exceedances.count), exceedances.count as f64 / inflation);
         let mut body = Body::new(&mut tail.sample, exceedances);
         let values = sorted(&scenarios, |it| quantity(&mut body, &it.splice));
-        let (lower, upper) = equal_tailed(&values, request.conf_level);
+        let (lower, upper) = credible(&values, request.conf_level);
         Ok((lower.min(value), upper.max(value)))
     })
 }
@@ -167,8 +167,17 @@ fn sorted(scenarios: &[Scenario], mut value: impl FnMut(&Scenario) -> f64) -> Ve
     values
 }
 
-fn equal_tailed(sorted: &[(f64, f64)], conf_level: f64) -> (f64, f64) {
-    (weighted_quantile(sorted, (1.0 - conf_level) / 2.0), weighted_quantile(sorted, (1.0 + conf_level) / 2.0))
+/// The posterior probabilities below the two limits.
+///
+/// The posterior leans upwards on light tails, where an equal-tailed interval would lie above the
+/// truth too often. So the lower limit leaves out less than its half.
+fn limit_levels(conf_level: f64) -> [f64; 2] {
+    let outside = (1.0 - conf_level) / 2.0;
+    [0.7 * outside, 1.0 - outside]
+}
+
+fn credible(sorted: &[(f64, f64)], conf_level: f64) -> (f64, f64) {
+    limit_levels(conf_level).map(|level| weighted_quantile(sorted, level)).into()
 }
 
 /// The posterior probability that the measure is infinite.
@@ -223,9 +232,8 @@ fn lp_root(
     decreasing_root(equation, guess, 0.2 * spread, UNBOUNDED, tolerance * spread)
 }
 
-/// The equal-tailed posterior interval around `value`.
+/// The posterior interval around `value`.
 fn limits(body: &mut Body, request: &Request, scenarios: &[Scenario], prob: f64, value: f64) -> (f64, f64) {
-    let outside = (1.0 - request.conf_level) / 2.0;
     let spread = match request.measure {
         Measure::EXPECTILE => body.sample.score_spread(value, 1.0 - prob, prob, body.threshold),
         Measure::QUANTILE => {
@@ -253,10 +261,10 @@ fn limits(body: &mut Body, request: &Request, scenarios: &[Scenario], prob: f64,
                     lp_root(body, p, prob, value, 1e-9, quantile)
                 }
             };
-            return (limit(outside), limit(1.0 - outside));
+            return limit_levels(request.conf_level).map(limit).into();
         }
     };
-    equal_tailed(
+    credible(
         &sorted(scenarios, |it| measure_of(body, request.measure, &it.splice, prob, it.noise * spread)),
         request.conf_level,
     )
