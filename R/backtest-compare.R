@@ -1,6 +1,7 @@
 #' Test and compare forecasts
 #'
 #' The tests of Nolde and Ziegel (2017), for each series and level, on the windows that all methods share.
+#' They assume stationary scores of finite variance, and need many losses beyond the level to have power.
 #'
 #' **Comparison.** The Diebold-Mariano statistic is the mean difference in [scores][score_forecasts] over its
 #' standard error, from Parzen's kernel up to lag \eqn{2\sqrt{n}}. The light is `"green"` if the method is

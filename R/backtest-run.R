@@ -109,7 +109,7 @@ report_failures <- function(reasons, any_defined) {
 # Blocks of windows, each with the stretch of its series that they need.
 backtest_tasks <- function(series, positions, job) {
   total <- sum(vapply(series[positions], function(one) length(one$x), 0) - job$window + 1)
-  size <- min(2e6 / cell_count(job), total / max(4 * worker_count(), 1))
+  size <- min(5e6 / cell_count(job), total / max(4 * worker_count(), 1))
   tasks <- lapply(positions, function(position) {
     x <- series[[position]]$x
     lapply(split_range(job$window + 1, length(x) + 1, size), function(span) {
@@ -132,13 +132,14 @@ roll_and_score <- function(series, job, keep_all) {
   collect <- function(task, block) {
     position <- task$stream
     block$observed <- series[[position]]$x[task$first:task$last]
-    cards[[position]] <<- add_scores(cards[[position]], block, job)
+    card <- cards[[position]]
+    cards[[position]] <<- if (keep_all) add_counts(card, block) else add_scores(card, block, job)
     if (keep_all) blocks[[position]] <<- c(blocks[[position]], list(block))
   }
   run_in_waves(backtest_tasks(series, seq_along(series), job), forecast_block, job, collect)
   # Which cells can be compared is only known once all windows have run.
-  compared <- lapply(cards, compared_cells, job)
-  again <- which(!vapply(compared, all, TRUE) & vapply(compared, any, TRUE))
+  compared <- lapply(lapply(cards, compared_cells, job), function(cells) cells | !any(cells))
+  again <- which(keep_all | !vapply(compared, all, TRUE))
   cards[again] <- lapply(compared[again], new_scorecard)
   if (keep_all) {
     for (position in again) {
@@ -157,7 +158,9 @@ forecast_fields <- c("forecast", "lower", "upper", "status", "k")
 
 # The `forecast_fields` of several blocks, end to end.
 join_blocks <- function(blocks) {
-  if (length(blocks) > 0) {
+  if (length(blocks) == 1) {
+    blocks[[1]][forecast_fields]
+  } else if (length(blocks) > 1) {
     sapply(forecast_fields, function(field) field_of(blocks, field), simplify = FALSE)
   }
 }

@@ -86,6 +86,10 @@ add_scores <- function(card, block, job) {
   part$k <- part[["k"]] %||% job[["k"]][(found$chosen - 1) %% width + 1]
   card$parts <- c(card$parts, list(c(part, list(shared = found$shared, checks = block$checks))))
   card[c("totals", "record", "lags")] <- list(found$totals, found$record, block$lags)
+  add_counts(card, block)
+}
+
+add_counts <- function(card, block) {
   card[c("failures", "reasons")] <- list(card$failures + block$failures, card$reasons + block$reasons)
   card$windows <- card$windows + length(block$observed)
   card

@@ -1,6 +1,7 @@
 #' Choose the number of largest observations
 #'
-#' A small `k` gives a noisy estimate and a large one a biased estimate. Two rules balance them.
+#' A small `k` gives a noisy estimate and a large one a biased estimate. Two rules balance them. Both
+#' assume a stationary series, and the second also independence.
 #'
 #' * `"stability"`, in the spirit of El Methni and Stupfler (2017), serves any path. A window of
 #'   \eqn{n/10} values of `k` slides along it. The rule takes the first window whose standard

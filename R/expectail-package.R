@@ -2,7 +2,8 @@
 #'
 #' Start with [extreme_expectile()]. A *measure* is a function, such as [extreme_quantile()]. A
 #' *method* is a small object, such as [via_splice()], that every measure accepts. A *result* is
-#' a data frame with one row per series, level and `k`: see [expectail_estimate].
+#' a data frame with one row per series, level and `k`: see [expectail_estimate]. Start with
+#' `vignette("expectail")`.
 #'
 #' @section Coming from ExtremeRisks or Expectrem:
 #' Their functions are here under the same names, on five pages: [mirror-extremerisks],

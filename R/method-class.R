@@ -15,6 +15,7 @@ new_method <- function(name, ..., defaults = list()) {
   label <- if (length(shown) == 0) name else sprintf("%s(%s)", name, paste(shown, collapse = ", "))
   method <- c(list(name = name, label = label), settings)
   class(method) <- "expectail_method"
+  attr(method, "format_version") <- format_version
   method
 }
 

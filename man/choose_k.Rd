@@ -40,7 +40,8 @@ A list of class \code{expectail_k}, with the chosen \code{k}, the \code{estimate
 \code{path}. Stability adds the \code{stretch} of \code{k} that it found, and the AMSE adds \code{rho} and \code{beta}.
 }
 \description{
-A small \code{k} gives a noisy estimate and a large one a biased estimate. Two rules balance them.
+A small \code{k} gives a noisy estimate and a large one a biased estimate. Two rules balance them. Both
+assume a stationary series, and the second also independence.
 }
 \details{
 \itemize{

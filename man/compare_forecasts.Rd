@@ -36,6 +36,7 @@ of methods) and \code{calibration} (one row for each method and test).
 }
 \description{
 The tests of Nolde and Ziegel (2017), for each series and level, on the windows that all methods share.
+They assume stationary scores of finite variance, and need many losses beyond the level to have power.
 }
 \details{
 \strong{Comparison.} The Diebold-Mariano statistic is the mean difference in \link[=score_forecasts]{scores} over its

@@ -8,7 +8,8 @@
 \description{
 Start with \code{\link[=extreme_expectile]{extreme_expectile()}}. A \emph{measure} is a function, such as \code{\link[=extreme_quantile]{extreme_quantile()}}. A
 \emph{method} is a small object, such as \code{\link[=via_splice]{via_splice()}}, that every measure accepts. A \emph{result} is
-a data frame with one row per series, level and \code{k}: see \link{expectail_estimate}.
+a data frame with one row per series, level and \code{k}: see \link{expectail_estimate}. Start with
+\code{vignette("expectail")}.
 }
 \section{Coming from ExtremeRisks or Expectrem}{
 

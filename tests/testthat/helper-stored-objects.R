@@ -8,7 +8,8 @@ make_objects <- function() {
   list(
     estimate = extreme_expectile(losses, 0.999), k = choose_k(x), diagnostics = tail_diagnostics(x),
     arma_garch = arma_garch(x, arma = c(0, 0)), regression = tail_regression(formula, as.data.frame(losses)),
-    backtest = rolled, comparison = compare_forecasts(rolled), method = via_weissman(bias_reduce = TRUE)
+    backtest = rolled, comparison = compare_forecasts(rolled), method = via_weissman(bias_reduce = TRUE),
+    design = study_design("burr"), study = simulation_study("normal", 100, k = c(10, 20), replicates = 5)
   )
 }
 
@@ -16,13 +17,14 @@ make_objects <- function() {
 use_objects <- function(objects) {
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
-  lapply(objects[setdiff(names(objects), c("comparison", "method"))], plot)
+  lapply(objects[setdiff(names(objects), c("comparison", "method", "design"))], plot)
   summaries <- lapply(objects[c("estimate", "arma_garch", "regression", "backtest")], summary)
   list(
     printed = lapply(c(objects, summaries), function(object) utils::capture.output(print(object))),
     covariance = stats::vcov(objects$estimate),
     next_step = stats::predict(objects$arma_garch, level = 0.99, method = objects$method)$estimate,
     new_case = stats::predict(objects$regression, data.frame(DAX = 0), 0.99)$estimate,
+    truth = simulation_study(objects$design, 100, replicates = 2)$truth,
     forecasts = as.data.frame(objects$backtest)$forecast
   )
 }

@@ -1,7 +1,7 @@
 objects <- make_objects()
 
 test_that("results and fits carry the format version, and work alike in a new process", {
-  for (object in objects[names(objects) != "method"]) expect_identical(attr(object, "format_version"), format_version)
+  for (object in objects) expect_identical(attr(object, "format_version"), format_version)
   helper <- normalizePath(test_path("helper-stored-objects.R"))
   elsewhere <- in_new_process(objects = objects, helper = helper, {
     source(helper)

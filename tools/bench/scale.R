@@ -1,7 +1,8 @@
 # Time and memory at the usual size and at ten times it, at n = 1e8, and for a portfolio.
 
 # The time of `job` and the most memory that it adds to the process, in MB. Only Linux reports the peak.
-measure_job <- function(job, timer = time_ms) {
+measure_job <- function(job) {
+  force(job)
   megabytes <- function(field) {
     as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
   }
@@ -11,7 +12,7 @@ measure_job <- function(job, timer = time_ms) {
   before <- if (known) megabytes("^VmRSS")
   once <- 1000 * system.time(suppressWarnings(job()), gcFirst = FALSE)[["elapsed"]]
   peak <- if (known) max(megabytes("^VmHWM") - before, 0) else NA
-  c(ms = if (once > 500) once else timer(function() suppressWarnings(job())), mb = peak)
+  c(ms = if (once > 500) once else time_ms(function() suppressWarnings(job())), mb = peak)
 }
 
 garch_losses <- function(n) {
