@@ -41,3 +41,11 @@ test_that("the first power is the quantile, with no slip at whole counts", {
 test_that("several series give a column each", {
   expect_equal(expectile(cbind(a = dax, b = 2 * dax), c(0.1, 0.9)), outer(expectile(dax, c(0.1, 0.9)), c(a = 1, b = 2)))
 })
+
+test_that("a sample that threads share gives the exact root on any number of them", {
+  set.seed(1)
+  x <- rexp(3e6)
+  root <- withr::with_options(list(expectail.threads = 1), expectile(x, 0.99))
+  expect_identical(withr::with_options(list(expectail.threads = 2), expectile(x, 0.99)), root)
+  expect_equal(0.99 * sum(pmax(x - root, 0)), 0.01 * sum(pmax(root - x, 0)), tolerance = 1e-10)
+})

@@ -3,11 +3,12 @@
 //! The equation is linear between data points, so a Newton step from the right segment is exact.
 
 use crate::numerics::vector::{positive_part, sums, vectorised};
-use crate::runtime::checkpoint;
+use crate::runtime::{checkpoint, map};
 
 /// Above this many levels, one sort is cheaper than passes over the data for each.
 const LEVELS_WORTH_A_SORT: usize = 16;
 const PILOT_SIZE: usize = 4096;
+const PIECE_SIZE: usize = 1 << 20;
 
 /// The sums of the estimating equation at a point, and the weights on either side of it.
 #[derive(Clone, Copy)]
@@ -33,6 +34,20 @@ vectorised! {
             sums(values, |x| [positive_part(x - point), positive_part(point - x), if x > point { 1.0 } else { 0.0 }]);
         Balance { excess, deficit, weight_above, weight_below: values.len() as f64 - weight_above }
     }
+}
+
+/// The balance from fixed pieces, which threads share once the data outgrow the processor's cache.
+fn shared_balance_at(values: &[f64], point: f64) -> Balance {
+    let pieces: Vec<&[f64]> = values.chunks(PIECE_SIZE).collect();
+    let add = |sum: Balance, part: Balance| Balance {
+        excess: sum.excess + part.excess,
+        deficit: sum.deficit + part.deficit,
+        weight_above: sum.weight_above + part.weight_above,
+        weight_below: sum.weight_below + part.weight_below,
+    };
+    map(pieces.len(), 4 * PIECE_SIZE, |index| balance_at(pieces[index], point))
+        .into_iter()
+        .fold(balance_at(&[], point), add)
 }
 
 fn weighted_balance_at(values: &[f64], weights: &[f64], point: f64) -> Balance {
@@ -83,7 +98,8 @@ pub fn expectile(values: &[f64], level: f64) -> f64 {
     } else {
         values[0]
     };
-    solve(|point| balance_at(values, point), start, level)
+    let balance = if values.len() > 2 * PIECE_SIZE { shared_balance_at } else { balance_at };
+    solve(|point| balance(values, point), start, level)
 }
 
 /// Expectiles at several levels. Weights must be non-negative with a positive sum.
