@@ -21,12 +21,12 @@
 #' |---|---|--:|--:|
 #' | heavy | Pareto | 4.4 | 4.8 |
 #' | heavy | Frechet | 5.1 | 4.4 |
-#' | heavy | Student 4 | 23.2 | 20.4 |
-#' | heavy | dependent Pareto | 0.6 | 0.0 |
-#' | light | exponential | 7.5 | 7.4 |
-#' | light | normal | 49.1 | 61.4 |
-#' | light | dependent exponential | 2.0 | 0.7 |
-#' | light | the same, `"drees"` | 17.6 | 12.0 |
+#' | heavy | Student 4 | 23.2 | 20.5 |
+#' | heavy | dependent Pareto | 0.0 | 0.0 |
+#' | light | exponential | 7.1 | 7.8 |
+#' | light | normal | 58.9 | 57.2 |
+#' | light | dependent exponential | 1.5 | 0.8 |
+#' | light | the same, `"drees"` | 17.5 | 12.8 |
 #'
 #' Both tests judge the tail as it is above the threshold. There a Student law is not yet Pareto, and
 #' a normal law looks short.

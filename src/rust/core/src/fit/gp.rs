@@ -90,7 +90,8 @@ mod tests {
         {
             let (scale, threshold) = (20f64.powf(gamma), box_cox(20f64.ln(), gamma));
             let errors = |seed| {
-                let shift = 1.0 / f64::abs(gamma);
+                // The logarithms that the moment fit takes are then exponential, or nearly linear in the data.
+                let shift = if gamma > 0.0 { 1.0 / gamma } else { 1e3 };
                 let data: Vec<f64> = gp_draws(n, gamma, seed).iter().map(|x| x + shift).collect();
                 let mut tail = Tail::new(&data);
                 let fit = tail.gp_fit(k, fitter).unwrap();

@@ -75,17 +75,20 @@ impl Law {
         let sides = |law: &Law, x: f64| {
             let [below, above] = law.tails(x);
             let distance = |level: [f64; 2]| (law.quantile(level) - x).abs().powf(p - 1.0);
+            // The quantile function of a symmetrised law can be vertical at the median, so it is split there.
+            let side = |mass: f64, other: f64, distance: &dyn Fn(f64, f64) -> f64| {
+                let piece = |from: f64, size: f64, beyond: f64| {
+                    if size > 0.0 {
+                        size * FINE.integrate(|v, rest| distance(from + size * v, beyond + size * rest))
+                    } else {
+                        0.0
+                    }
+                };
+                piece(0.0, mass.min(0.5), other.max(0.5)) + piece(0.5, mass - 0.5, other)
+            };
             [
-                if below > 0.0 {
-                    below * FINE.integrate(|v, rest| distance([below * v, above + below * rest]))
-                } else {
-                    0.0
-                },
-                if above > 0.0 {
-                    above * FINE.integrate(|v, rest| distance([below + above * rest, above * v]))
-                } else {
-                    0.0
-                },
+                side(below, above, &|near, far| distance([near, far])),
+                side(above, below, &|near, far| distance([far, near])),
             ]
         };
         self.balance(level, self.quantile(level), sides)
