@@ -59,12 +59,12 @@ coefficient 0.8 and the margin shown.\tabular{llrr}{
    Null \tab Data \tab n = 300 \tab n = 1,500 \cr
    heavy \tab Pareto \tab 4.4 \tab 4.8 \cr
    heavy \tab Frechet \tab 5.1 \tab 4.4 \cr
-   heavy \tab Student 4 \tab 23.2 \tab 20.4 \cr
-   heavy \tab dependent Pareto \tab 0.6 \tab 0.0 \cr
-   light \tab exponential \tab 7.5 \tab 7.4 \cr
-   light \tab normal \tab 49.1 \tab 61.4 \cr
-   light \tab dependent exponential \tab 2.0 \tab 0.7 \cr
-   light \tab the same, \code{"drees"} \tab 17.6 \tab 12.0 \cr
+   heavy \tab Student 4 \tab 23.2 \tab 20.5 \cr
+   heavy \tab dependent Pareto \tab 0.0 \tab 0.0 \cr
+   light \tab exponential \tab 7.1 \tab 7.8 \cr
+   light \tab normal \tab 58.9 \tab 57.2 \cr
+   light \tab dependent exponential \tab 1.5 \tab 0.8 \cr
+   light \tab the same, \code{"drees"} \tab 17.5 \tab 12.8 \cr
 }
 
 
