@@ -5,7 +5,8 @@
 #' [predict()][predict.expectail_model] on an [arma_garch()] fit. A window that fails gives `NA` with its
 #' reason, and the others stand. Rank the methods with [summary()][summary.expectail_backtest] and
 #' [compare_forecasts()]; [score_forecasts()] gives the formula of the score. Each window is assumed to be
-#' stationary, or to follow the filter's model.
+#' stationary, or to follow the filter's model. At levels beyond a window's data, estimates are exceeded too
+#' often to serve as forecasts: use `via_splice(predictive = TRUE)` there.
 #'
 #' Windows run on local threads. Under a [future::plan()] they go to its workers instead, each of which
 #' uses `options(expectail.worker_threads = )` threads, by default one. The result is the same either way.

@@ -25,6 +25,10 @@
 #' the method's fitted tail, at probabilities that keep their ranks. The limits are percentiles of the
 #' replicates, moved by the bias that the replicates show.
 #'
+#' Under the default method each replicate has its own tail, drawn from the posterior, because one
+#' fitted tail would leave out how the index may change beyond the data. The limits then come from the
+#' ratios of the replicates' true measures to their estimates.
+#'
 #' @inheritParams expectile
 #' @param level Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
 #'   lower tail, by reflection. A result of [matching_level()] serves too.

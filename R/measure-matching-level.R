@@ -6,7 +6,7 @@
 #' tail, from a quantile \eqn{q} to an expectile, it is
 #' \eqn{(1 - level)(x^* - q) / ((x^* - \bar X)(1 - 1/\gamma))}: see [via_short_tail()]. The
 #' `"asymptotic"` interval is normal for the logarithm of that distance. For short tails it covers
-#' poorly, so there `"auto"` is the `"posterior"` interval under the law of [via_splice()].
+#' poorly, so there `"auto"` is the `"posterior"` interval under [via_splice()] with `drift = FALSE`.
 #'
 #' The result can be the `level` of any measure. That gives the two-stage estimators, whose stages
 #' may use different `k`, and it keeps the full precision of levels very close to 1.

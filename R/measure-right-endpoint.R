@@ -4,7 +4,7 @@
 #' fit with scale \eqn{\sigma} to the `k` largest values it is \eqn{X_{(k+1)} - \sigma/\gamma}. The
 #' moment fit can put it below the largest observation, which is flagged with a warning.
 #'
-#' `"auto"` is the `"posterior"` interval under the law of [via_splice()], whose upper limit is
+#' `"auto"` is the `"posterior"` interval under [via_splice()] with `drift = FALSE`, whose upper limit is
 #' infinite unless the index is clearly negative. `"asymptotic"` is the delta method's (de Haan and
 #' Ferreira 2006, Theorem 4.5.1), and `"drees"` the same with the variance of the index read from its
 #' path. Those two are far too narrow in samples of hundreds: see `vignette("short-tails")`.

@@ -39,8 +39,12 @@
 #' extreme_expectile(rivers, 0.999, method = via_splice())
 #' extreme_expectile(rivers, 0.9, method = via_sample())
 #' @export
-via_splice <- function() {
-  new_method("splice")
+via_splice <- function(drift = TRUE, predictive = FALSE) {
+  new_method(
+    "splice",
+    drift = check_flag(drift, "drift"), predictive = check_flag(predictive, "predictive"),
+    defaults = list(drift = TRUE, predictive = FALSE)
+  )
 }
 
 #' @rdname via_splice

@@ -8,8 +8,12 @@
 #' The method's own intervals treat the location and scale as known, which is right in the limit but too
 #' narrow far from the centre of the covariates. `interval = "bootstrap"` allows for their error: it
 #' resamples the residuals, draws those above the threshold from the method's fitted tail, rebuilds the
-#' responses, refits everything but the bandwidth, and takes percentiles. `vignette("conditional-risk")`
+#' responses, refits everything but the bandwidth, and takes percentiles, or under the default method
+#' the ratios that [extreme_expectile()] describes. `vignette("conditional-risk")`
 #' has the measured coverage.
+#'
+#' A forecast that should be exceeded as often as its level says needs
+#' `method = via_splice(predictive = TRUE)`.
 #'
 #' @inheritParams extreme_expectile
 #' @param object A fit from [tail_regression()] or [arma_garch()].

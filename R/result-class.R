@@ -6,7 +6,7 @@
 #' @section Columns:
 #' * `series`, `measure`, `method`, `level`, `k`: what was estimated.
 #' * `estimate`, `lower`, `upper`: the estimate and its interval.
-#' * `gamma`: the tail index behind the estimate.
+#' * `gamma`: the tail index behind the estimate. Where the index drifts, it is the one near `level`.
 #' * `status`: `"ok"`, or the reason for an `NA` estimate or interval.
 #' * `n`: the number of observations.
 #' * `interval`, `conf_level`: the kind of interval and its level.
@@ -30,8 +30,9 @@
 #' @name expectail_estimate
 NULL
 
-# The layout of stored objects. A change to it needs a migration from every earlier version.
-format_version <- 1L
+# The layout of stored objects. A change to it needs a migration from every earlier version. In version 1,
+# via_splice() has no `drift` or `predictive`, which the core reads as FALSE, and diagnostics have no `profile`.
+format_version <- 2L
 
 core_columns <- c(
   "series", "measure", "method", "level", "k", "estimate", "lower", "upper", "gamma", "status"

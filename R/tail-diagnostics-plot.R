@@ -4,6 +4,10 @@ plot.expectail_diagnostics <- function(x, ...) {
   check_dots_empty(...)
   old <- graphics::par(mfrow = c(2, 3), mar = c(3.8, 3.8, 2.2, 1), mgp = c(2.4, 0.7, 0))
   on.exit(graphics::par(old))
+  if (!is.null(x$profile)) {
+    graphics::layout(rbind(1, 2:4, 5:7))
+    plot_index_profile(x$profile$along, x$index$n)
+  }
   paths <- x$paths[!is.na(x$paths$estimate), ]
   extent <- range(0, path_extent(paths[paths$method == "ml", ]), paths$estimate[paths$k >= x$k / 2 & paths$k <= x$k])
   plot_against_k(paths, main = "Tail index", xlab = "k", ylab = "Estimate", ylim = extent + c(0, diff(extent) / 4))
@@ -17,6 +21,17 @@ plot.expectail_diagnostics <- function(x, ...) {
   plot_against_level(x$fit, main = "Fitted tail")
   plot_extremogram(x$extremogram, x$k, x$index$n)
   invisible(x)
+}
+
+plot_index_profile <- function(along, n) {
+  at <- -log10(1 - along$level)
+  settings <- list(main = "Index along the tail", xlab = "Level", ylab = "Tail index", xaxt = "n")
+  open_panel(at, c(0, along$lower, along$upper), settings)
+  level_axis()
+  draw_band(at, along$lower, along$upper, line_colours(1))
+  graphics::lines(at, along$estimate, col = line_colours(1), lwd = 2, type = "o", pch = 19, cex = 0.7)
+  graphics::abline(h = 0:1, v = log10(n), lty = 3, col = "grey40")
+  graphics::mtext("largest value", at = log10(n), cex = 0.6, col = "grey40")
 }
 
 # Points that compare `values` with the standard exponential law, by "Quantiles" or "Expectiles".

@@ -1,9 +1,18 @@
 #' What kind of tail is this?
 #'
 #' One call that says in words what the tail looks like and which methods suit it, and plots the
-#' evidence. The tail is called heavy or short when the 95% interval of the maximum likelihood index
-#' lies above or below zero. Where only clustering stretches it to zero, the tail is still called heavy
-#' unless the test of a Pareto-type tail rejects that. The six panels show:
+#' evidence.
+#'
+#' The tail is said to bend when the index of [via_splice()] differs by at least 0.2 between the lower
+#' and the upper half of the tail, with a 95% interval that leaves out zero. The tail here is the top
+#' eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
+#'
+#' The tail is called heavy or short when the 95% interval of the maximum likelihood index lies above or
+#' below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
+#' of a Pareto-type tail rejects that. A tail that bends is judged by the index of its upper half instead.
+#'
+#' The top panel shows the index along the tail, with its 95% band. Past the largest value it rests on
+#' the prior. The other six show:
 #'
 #' 1. The tail index against `k`, with bands. Trust a stretch where it is flat.
 #' 2. The scaled log-spacings \eqn{i (\log X_{(i)} - \log X_{(i+1)})} against exponential quantiles.
@@ -17,11 +26,14 @@
 #'
 #' @inheritParams test_tail
 #' @param x One series of losses. For the methods, the diagnostics.
-#' @param k A whole number of largest observations. The default is that of [via_splice()].
+#' @param k A whole number of largest observations. The default is that of [via_splice()], with
+#'   `drift = FALSE` for the estimates and tests that assume one index.
 #' @param ... Must be empty.
 #' @return A list of class `expectail_diagnostics`. It has the `verdict` (`"heavy"`, `"light"` or
 #'   `"short"`), the `index` at `k`, the index `paths`, the two `tests` of [test_tail()] (`NULL` where
-#'   one does not apply), and the values that are plotted.
+#'   one does not apply), and the values that are plotted. Its `profile` has the index `along` the tail
+#'   and on its two `halves`, the `change` between them, whether it `bends`, and the probability of an
+#'   `infinite_mean`.
 #' @examples
 #' diagnostics <- tail_diagnostics(as_losses(EuStockMarkets)[, "DAX"])
 #' diagnostics
@@ -34,7 +46,8 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
   x <- series[[1]]
   n <- length(x)
   setting <- check_dependence(dependence, blocks, n)
-  k <- call_core(rs_tail_summary, x = x, k = check_single_k(k, n), lags = 0)$k
+  given <- check_single_k(k, n)
+  k <- call_core(rs_tail_summary, x = x, k = given, lags = 0)$k
   depths <- unique(as.integer(seq(min(5, k), max(min(3 * k, n / 2), k), length.out = 200)))
   index_at <- function(estimator, k) index_rows(series, index_request(estimator), k, dependence = setting)
   index <- check_defined(index_at("ml", k))
@@ -44,67 +57,33 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
   tests <- list(heavy = test("heavy", NULL), light = test("light", k))
   plain_lower <- index$estimate - (index$estimate - index$lower) / sqrt(index$inflation)
   heavy <- index$lower > 0 || plain_lower > 0 && isTRUE(tests$heavy$p.value >= 0.05)
+  profile <- index_profile(x, given, setting)
+  judged <- if (profile$bends) profile$halves[2, ] else index
+  if (profile$bends) {
+    heavy <- judged$lower > 0
+  }
   diagnostics <- list(
-    verdict = if (heavy) "heavy" else if (index$upper < 0) "short" else "light",
+    verdict = if (heavy) "heavy" else if (judged$upper < 0) "short" else "light",
     index = index,
     paths = do.call(rbind, lapply(c("ml", "moment", "hill"), index_at, k = depths)),
     tests = tests,
-    fit = extreme_quantile(x, 1 - 0.5 / n, k, dependence = dependence, blocks = blocks)
+    fit = extreme_quantile(x, 1 - 0.5 / n, given, dependence = dependence, blocks = blocks),
+    profile = profile
   )
   summaries <- call_core(rs_tail_summary, x = x, k = k, depths = depths, lags = min(25, n %/% 4))
   structure(c(diagnostics, summaries), class = "expectail_diagnostics", format_version = format_version)
 }
 
-#' @export
-print.expectail_diagnostics <- function(x, ...) {
-  check_print_dots(...)
-  index <- x$index
-  look <- switch(x$verdict,
-    heavy = "The tail looks heavy: values far beyond the largest so far are to be expected.",
-    short = "The tail looks short: the values seem to have an upper limit.",
-    light = "The tail looks light, or there are too few data to tell: neither a heavy nor a short tail is clear."
-  )
-  say(sprintf(
-    "%s The tail index is %.2f (95%% interval %.2f to %.2f), from the %s largest of %s observations.",
-    look, index$estimate, index$lower, index$upper, with_commas(x$k), with_commas(index$n)
-  ))
-  cat("\n")
-  verdict_of <- function(test, hypothesis) {
-    if (is.null(test)) {
-      return(sprintf("The test of %s does not apply to these data.", hypothesis))
-    }
-    outcome <- if (test$p.value < 0.05) "rejects it" else "does not reject it"
-    sprintf("The test of %s %s (p = %s).", hypothesis, outcome, format.pval(test$p.value, 2, 1e-4))
-  }
-  say_notes(paste("*", c(
-    verdict_of(x$tests$heavy, "a Pareto-type tail"),
-    verdict_of(x$tests$light, "a zero index, against a negative one,"),
-    if (index$inflation > 1) {
-      sprintf("Large values cluster in time, which multiplies variances by %.1f.", index$inflation)
-    } else {
-      "Large values show no significant clustering in time."
-    },
-    if (index$upper >= 1) {
-      "The mean may be infinite, and with it expectiles and shortfalls."
-    } else if (index$upper >= 0.5) {
-      "The variance may be infinite, which makes the sample expectile a poor anchor."
-    },
-    grep("^Caution", result_notes(index), value = TRUE)
-  )))
-  cat("\n")
-  say(paste("Methods that suit:", suitable_methods(x)))
-  invisible(x)
-}
+# The least change in the index that is called a bend. Over two factors of ten in probability, it changes an
+# extrapolated scale 2.5 times. In a large sample, smaller changes are significant for nearly every law.
+least_bend <- 0.2
 
-suitable_methods <- function(x) {
-  pareto <- isTRUE(x$tests$heavy$p.value >= 0.05)
-  switch(x$verdict,
-    heavy = if (pareto) {
-      "via_splice(), the default; via_gp(); and via_weissman(), best with `bias_reduce = TRUE`."
-    } else {
-      "via_splice(), the default, and via_gp(). The Pareto tail of via_weissman() is in doubt."
-    },
-    short = "via_splice(), the default; via_short_tail() and right_endpoint().",
-    light = "via_splice(), the default. The others need the sign of the index, which is not clear."
-  )
+# The drifting index of the values `x`, for a checked `k` and dependence `setting`.
+index_profile <- function(x, k, setting) {
+  profile <- call_core(rs_index_profile, x = x, k = k, dependence = setting$dependence, blocks = setting$blocks)
+  profile[c("along", "halves")] <- lapply(profile[c("along", "halves")], list2DF)
+  change <- structure(profile$change, names = c("estimate", "lower", "upper"))
+  profile$change <- change
+  profile$bends <- abs(change[["estimate"]]) >= least_bend && change[["lower"]] * change[["upper"]] > 0
+  profile
 }

@@ -34,7 +34,7 @@
 #' @inheritParams extreme_expectile
 #' @param x One series of losses.
 #' @param k A whole number of largest observations. The default is \eqn{2\sqrt{n}}, at most half the
-#'   positive values, for `"heavy"`; and that of [via_splice()] for `"light"`.
+#'   positive values, for `"heavy"`; and that of [via_splice()] with `drift = FALSE` for `"light"`.
 #' @param null A string: the hypothesis, `"heavy"` or `"light"`.
 #' @param variance A string. For `"light"`, `"drees"` reads the variance from the path of the index
 #'   in place of blocks, as in Daouia, Padoan and Stupfler (2024).

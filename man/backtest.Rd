@@ -85,7 +85,8 @@ at every level and \code{k}. A forecast equals a separate call on its window, or
 \link[=predict.expectail_model]{predict()} on an \code{\link[=arma_garch]{arma_garch()}} fit. A window that fails gives \code{NA} with its
 reason, and the others stand. Rank the methods with \link[=summary.expectail_backtest]{summary()} and
 \code{\link[=compare_forecasts]{compare_forecasts()}}; \code{\link[=score_forecasts]{score_forecasts()}} gives the formula of the score. Each window is assumed to be
-stationary, or to follow the filter's model.
+stationary, or to follow the filter's model. At levels beyond a window's data, estimates are exceeded too
+often to serve as forecasts: use \code{via_splice(predictive = TRUE)} there.
 }
 \details{
 Windows run on local threads. Under a \code{\link[future:plan]{future::plan()}} they go to its workers instead, each of which

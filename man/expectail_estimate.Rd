@@ -48,7 +48,7 @@ Every measure returns a data frame of class \code{expectail_estimate}. It can be
 \itemize{
 \item \code{series}, \code{measure}, \code{method}, \code{level}, \code{k}: what was estimated.
 \item \code{estimate}, \code{lower}, \code{upper}: the estimate and its interval.
-\item \code{gamma}: the tail index behind the estimate.
+\item \code{gamma}: the tail index behind the estimate. Where the index drifts, it is the one near \code{level}.
 \item \code{status}: \code{"ok"}, or the reason for an \code{NA} estimate or interval.
 \item \code{n}: the number of observations.
 \item \code{interval}, \code{conf_level}: the kind of interval and its level.

@@ -125,6 +125,10 @@ Every method has \code{interval = "bootstrap"}, which follows \code{\link[=set.s
 big blocks if they are taken as dependent. Values above the threshold are replaced by draws from
 the method's fitted tail, at probabilities that keep their ranks. The limits are percentiles of the
 replicates, moved by the bias that the replicates show.
+
+Under the default method each replicate has its own tail, drawn from the posterior, because one
+fitted tail would leave out how the index may change beyond the data. The limits then come from the
+ratios of the replicates' true measures to their estimates.
 }
 
 \examples{

@@ -58,7 +58,7 @@ Under a heavy tail its distance from 1 is \eqn{(1 - level)\, g(\gamma; from) / g
 tail, from a quantile \eqn{q} to an expectile, it is
 \eqn{(1 - level)(x^* - q) / ((x^* - \bar X)(1 - 1/\gamma))}: see \code{\link[=via_short_tail]{via_short_tail()}}. The
 \code{"asymptotic"} interval is normal for the logarithm of that distance. For short tails it covers
-poorly, so there \code{"auto"} is the \code{"posterior"} interval under the law of \code{\link[=via_splice]{via_splice()}}.
+poorly, so there \code{"auto"} is the \code{"posterior"} interval under \code{\link[=via_splice]{via_splice()}} with \code{drift = FALSE}.
 }
 \details{
 The result can be the \code{level} of any measure. That gives the two-stage estimators, whose stages

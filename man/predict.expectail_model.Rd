@@ -64,8 +64,12 @@ residuals' tail probability is divided by \eqn{N/N_0}. Under \code{\link[=via_we
 The method's own intervals treat the location and scale as known, which is right in the limit but too
 narrow far from the centre of the covariates. \code{interval = "bootstrap"} allows for their error: it
 resamples the residuals, draws those above the threshold from the method's fitted tail, rebuilds the
-responses, refits everything but the bandwidth, and takes percentiles. \code{vignette("conditional-risk")}
+responses, refits everything but the bandwidth, and takes percentiles, or under the default method
+the ratios that \code{\link[=extreme_expectile]{extreme_expectile()}} describes. \code{vignette("conditional-risk")}
 has the measured coverage.
+
+A forecast that should be exceeded as often as its level says needs
+\code{method = via_splice(predictive = TRUE)}.
 }
 \examples{
 fit <- arma_garch(as_losses(EuStockMarkets)[, "DAX"], arma = c(0, 0))

@@ -46,7 +46,7 @@ fit with scale \eqn{\sigma} to the \code{k} largest values it is \eqn{X_{(k+1)} 
 moment fit can put it below the largest observation, which is flagged with a warning.
 }
 \details{
-\code{"auto"} is the \code{"posterior"} interval under the law of \code{\link[=via_splice]{via_splice()}}, whose upper limit is
+\code{"auto"} is the \code{"posterior"} interval under \code{\link[=via_splice]{via_splice()}} with \code{drift = FALSE}, whose upper limit is
 infinite unless the index is clearly negative. \code{"asymptotic"} is the delta method's (de Haan and
 Ferreira 2006, Theorem 4.5.1), and \code{"drees"} the same with the variance of the index read from its
 path. Those two are far too narrow in samples of hundreds: see \code{vignette("short-tails")}.

@@ -21,7 +21,8 @@ tail_diagnostics(
 
 \item{...}{Must be empty.}
 
-\item{k}{A whole number of largest observations. The default is that of \code{\link[=via_splice]{via_splice()}}.}
+\item{k}{A whole number of largest observations. The default is that of \code{\link[=via_splice]{via_splice()}}, with
+\code{drift = FALSE} for the estimates and tests that assume one index.}
 
 \item{dependence}{A string: \code{"auto"}, \code{"none"} or \code{"blocks"}. See the section on dependence.}
 
@@ -32,15 +33,25 @@ tail_diagnostics(
 \value{
 A list of class \code{expectail_diagnostics}. It has the \code{verdict} (\code{"heavy"}, \code{"light"} or
 \code{"short"}), the \code{index} at \code{k}, the index \code{paths}, the two \code{tests} of \code{\link[=test_tail]{test_tail()}} (\code{NULL} where
-one does not apply), and the values that are plotted.
+one does not apply), and the values that are plotted. Its \code{profile} has the index \code{along} the tail
+and on its two \code{halves}, the \code{change} between them, whether it \code{bends}, and the probability of an
+\code{infinite_mean}.
 }
 \description{
 One call that says in words what the tail looks like and which methods suit it, and plots the
-evidence. The tail is called heavy or short when the 95\% interval of the maximum likelihood index
-lies above or below zero. Where only clustering stretches it to zero, the tail is still called heavy
-unless the test of a Pareto-type tail rejects that. The six panels show:
+evidence.
 }
 \details{
+The tail is said to bend when the index of \code{\link[=via_splice]{via_splice()}} differs by at least 0.2 between the lower
+and the upper half of the tail, with a 95\% interval that leaves out zero. The tail here is the top
+eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
+
+The tail is called heavy or short when the 95\% interval of the maximum likelihood index lies above or
+below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
+of a Pareto-type tail rejects that. A tail that bends is judged by the index of its upper half instead.
+
+The top panel shows the index along the tail, with its 95\% band. Past the largest value it rests on
+the prior. The other six show:
 \enumerate{
 \item The tail index against \code{k}, with bands. Trust a stretch where it is flat.
 \item The scaled log-spacings \eqn{i (\log X_{(i)} - \log X_{(i+1)})} against exponential quantiles.

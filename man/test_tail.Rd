@@ -19,7 +19,7 @@ test_tail(
 \item{x}{One series of losses.}
 
 \item{k}{A whole number of largest observations. The default is \eqn{2\sqrt{n}}, at most half the
-positive values, for \code{"heavy"}; and that of \code{\link[=via_splice]{via_splice()}} for \code{"light"}.}
+positive values, for \code{"heavy"}; and that of \code{\link[=via_splice]{via_splice()}} with \code{drift = FALSE} for \code{"light"}.}
 
 \item{null}{A string: the hypothesis, \code{"heavy"} or \code{"light"}.}
 

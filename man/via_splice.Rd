@@ -5,7 +5,7 @@
 \alias{via_sample}
 \title{The default method: the data, spliced with a fitted tail}
 \usage{
-via_splice()
+via_splice(drift = TRUE, predictive = FALSE)
 
 via_sample()
 }

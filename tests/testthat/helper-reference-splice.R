@@ -1,4 +1,4 @@
-constant_splice <- function() via_splice()
+constant_splice <- function() via_splice(drift = FALSE)
 
 # Slow, literal versions of the spliced law with a constant index, for upper tails.
 #

@@ -8,12 +8,13 @@ use expectail_core::diagnostics::{
 };
 use expectail_core::fit::index::{Index, path_variance};
 use expectail_core::fit::{Fitter, Tail};
-use expectail_core::method::splice;
+use expectail_core::index_profile::{Profile, Stretch};
+use expectail_core::method::{constant, drift};
 use extendr_api::prelude::*;
 
-/// The given k, or else that of the default method.
+/// The given k, or else that of the splice with one index.
 fn k_or_default(args: &Args, tail: &mut Tail) -> Outcome<usize> {
-    Ok(args.optional("k", Args::count)?.unwrap_or_else(|| splice::automatic_k(tail)))
+    Ok(args.optional("k", Args::count)?.unwrap_or_else(|| constant::automatic_k(tail)))
 }
 
 fn test_result(k: usize, gamma: f64, inflation: f64, statistic: f64) -> Record {
@@ -76,9 +77,35 @@ fn rs_tail_summary(args: List) -> Robj {
     })
 }
 
+#[extendr]
+fn rs_index_profile(args: List) -> Robj {
+    guard(args, |args| {
+        let mut tail = Tail::new(args.numbers("x")?);
+        let k = args.optional("k", Args::count)?.unwrap_or_else(|| drift::automatic_k(&mut tail));
+        let profile = Profile::new(&mut tail, k, requests::dependence(args)?)?;
+        let columns = |stretches: &[Stretch]| {
+            let limit = |which: usize| stretches.iter().map(move |stretch| stretch.index[which]);
+            Record::new()
+                .numbers("level", stretches.iter().map(|stretch| 1.0 - stretch.prob))
+                .numbers("estimate", limit(0))
+                .numbers("lower", limit(1))
+                .numbers("upper", limit(2))
+                .finish()
+        };
+        Ok(Record::new()
+            .with("k", k as i32)
+            .with("along", columns(&profile.pieces))
+            .with("halves", columns(&profile.halves))
+            .numbers("change", profile.change.into_iter())
+            .with("infinite_mean", profile.infinite_mean)
+            .finish())
+    })
+}
+
 extendr_module! {
     mod diagnostics;
     fn rs_test_heavy;
     fn rs_test_light;
     fn rs_tail_summary;
+    fn rs_index_profile;
 }

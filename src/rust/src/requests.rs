@@ -7,6 +7,7 @@ use expectail_core::fit::index::Index;
 use expectail_core::method::gp::{Gp, ScaleRule};
 use expectail_core::method::series::Level;
 use expectail_core::method::short_tail::ShortTail;
+use expectail_core::method::splice::Splice;
 use expectail_core::method::weissman::Weissman;
 use expectail_core::method::{Interval, Measure, Method, Request};
 use expectail_core::random::Seed;
@@ -82,7 +83,12 @@ fn method(args: &Args) -> Outcome<Method> {
             Method::ShortTail(ShortTail { anchor, fitter: args.choice("fit", FITTERS)?, scale: scale()? })
         }
         "gp" => Method::Gp(Gp { anchor, fitter: args.choice("fit", FITTERS)?, scale: scale()? }),
-        _ => args.choice("name", &[("splice", Method::Splice), ("sample", Method::Sample)])?,
+        // A method that was stored without these settings has one index, and its central estimate.
+        "splice" => Method::Splice(Splice {
+            drift: args.optional("drift", Args::flag)?.unwrap_or(false),
+            predictive: args.optional("predictive", Args::flag)?.unwrap_or(false),
+        }),
+        _ => args.choice("name", &[("sample", Method::Sample)])?,
     })
 }
 

@@ -4,9 +4,10 @@
 //! the residuals' measure, which every measure here lets one move and rescale.
 
 use crate::fit::Tail;
-use crate::method::bootstrap::{Resampler, percentiles, replicate_values, tail_model};
+use crate::method::bootstrap::{percentiles, pivoted_limits, replicate_values};
+use crate::method::resampling::{PosteriorTails, Resampler, Tails};
 use crate::method::series::{Level, Row};
-use crate::method::{Method, Request, splice};
+use crate::method::{Method, Request, constant};
 use crate::outcome::{Estimate, Fallible, Status, require};
 use crate::runtime::map;
 
@@ -60,7 +61,7 @@ pub trait Refit: Sync {
     fn refit(&self, innovations: &[f64]) -> Fallible<Replicate>;
 }
 
-/// Adds the percentile intervals of the Pareto tail bootstrap to the `rows` of `fitted`.
+/// Adds the intervals of the Pareto tail bootstrap to the `rows` of `fitted`.
 ///
 /// Innovations are drawn from `pool`, with the tail that the method fits to the residuals. The whole
 /// model is refitted to the responses that they give.
@@ -82,20 +83,15 @@ pub fn add_bootstrap(
         };
         let probs: Vec<f64> = positions.iter().map(|&level| levels[level].prob).collect();
         let replicates =
-            replicates(request, model, (&fitted.residuals, pool), if lower { -1.0 } else { 1.0 }, k, &probs);
+            Replicates::new(request, model, (fitted, pool), if lower { -1.0 } else { 1.0 }, k, &probs);
         for (case, (slot, level)) in (0..fitted.cases.len())
             .flat_map(|case| positions.iter().enumerate().map(move |level| (case, level)))
         {
             crate::runtime::checkpoint();
             let row = &mut rows[(case * levels.len() + level) * width + column].1;
             *row = row.with_interval(1.0, |value| {
-                let of_case = |replicate: &Fallible<Outcome>| match replicate {
-                    Ok((values, cases)) if cases[case].scale > 0.0 => {
-                        cases[case].location + cases[case].scale * values[slot]
-                    }
-                    _ => f64::NAN,
-                };
-                let [low, _, high] = percentiles(replicates.iter().map(of_case), request.conf_level)?;
+                let (low, high) =
+                    replicates.limits(case, fitted.cases[case], slot, value, request.conf_level)?;
                 Ok((low.min(value), high.max(value)))
             });
         }
@@ -105,30 +101,73 @@ pub fn add_bootstrap(
 /// A replicate's residual measure at each level, and its cases.
 type Outcome = (Vec<f64>, Vec<Case>);
 
-/// `sign` is −1 for the lower tail, which is the upper tail of the reflected residuals.
-fn replicates(
-    request: &Request,
-    model: &dyn Refit,
-    (residuals, pool): (&[f64], &[f64]),
+/// The refitted models for one tail and one k. Residual measures are those of the residuals times `sign`.
+struct Replicates {
+    /// −1 for the lower tail, which is the upper tail of the reflected residuals.
     sign: f64,
-    k: usize,
-    probs: &[f64],
-) -> Vec<Fallible<Outcome>> {
-    let signed = |values: &[f64]| values.iter().map(|value| sign * value).collect::<Vec<f64>>();
-    let (residuals, pool) = (signed(residuals), signed(pool));
-    let mut tail = Tail::new(&residuals);
-    let k = if request.method == Method::Sample { splice::automatic_k(&mut tail) } else { k };
-    let Ok(law) = tail_model(&request.method, &mut tail, k) else { return Vec::new() };
-    let resampler = Resampler::new(&pool, law, 1);
-    let replicate = |index: usize| {
-        let refitted =
-            model.refit(&signed(&resampler.draw(model.length(), &mut request.seed.stream(index))))?;
-        require(
-            refitted.residuals.len() > k && refitted.residuals.iter().all(|value| value.is_finite()),
-            Status::ReplicatesFailed,
-        )?;
-        let probs: Vec<f64> = probs.iter().map(|&prob| refitted.residual_prob(prob)).collect();
-        Ok((signed(&replicate_values(request, &signed(&refitted.residuals), k, &probs)), refitted.cases))
-    };
-    map(request.replicates, 300 * model.length(), replicate)
+    outcomes: Vec<Fallible<Outcome>>,
+    /// Where each replicate has its own law: those laws, and their true measures at each level.
+    truths: Option<(Box<PosteriorTails>, Vec<Vec<f64>>)>,
+}
+
+impl Replicates {
+    fn new(
+        request: &Request,
+        model: &dyn Refit,
+        (fitted, pool): (&Replicate, &[f64]),
+        sign: f64,
+        k: usize,
+        probs: &[f64],
+    ) -> Self {
+        let signed = |values: &[f64]| values.iter().map(|value| sign * value).collect::<Vec<f64>>();
+        let (residuals, pool) = (signed(&fitted.residuals), signed(pool));
+        let mut tail = Tail::new(&residuals);
+        let k = if request.method == Method::Sample { constant::automatic_k(&mut tail) } else { k };
+        let Ok(tails) = Tails::new(request, &mut tail, k) else {
+            return Replicates { sign, outcomes: Vec::new(), truths: None };
+        };
+        let resampler = Resampler::new(&pool, &tails, 1);
+        let replicate = |index: usize| {
+            let innovations = resampler.draw(index, model.length(), &mut request.seed.stream(index));
+            let refitted = model.refit(&signed(&innovations))?;
+            require(
+                refitted.residuals.len() > k && refitted.residuals.iter().all(|value| value.is_finite()),
+                Status::ReplicatesFailed,
+            )?;
+            let probs: Vec<f64> = probs.iter().map(|&prob| refitted.residual_prob(prob)).collect();
+            Ok((replicate_values(request, &signed(&refitted.residuals), k, &probs), refitted.cases))
+        };
+        let outcomes = map(request.replicates, 300 * model.length(), replicate);
+        let Tails::Posterior(tails) = tails else { return Replicates { sign, outcomes, truths: None } };
+        let truths = |&prob: &f64| tails.truths(&mut tail, request.measure, fitted.residual_prob(prob));
+        let truths = probs.iter().map(truths).collect();
+        Replicates { sign, outcomes, truths: Some((tails, truths)) }
+    }
+
+    /// The limits of the estimate `value` for the case at `position`, as `fitted`, at one `level`.
+    fn limits(
+        &self,
+        position: usize,
+        fitted: Case,
+        level: usize,
+        value: f64,
+        conf_level: f64,
+    ) -> Fallible<(f64, f64)> {
+        let estimates = self.outcomes.iter().map(|outcome| match outcome {
+            Ok((values, cases)) if cases[position].scale > 0.0 => {
+                cases[position].location + cases[position].scale * (self.sign * values[level])
+            }
+            _ => f64::NAN,
+        });
+        let Some((tails, truths)) = &self.truths else {
+            return percentiles(estimates, conf_level).map(|[low, _, high]| (low, high));
+        };
+        let scale = self.sign * fitted.scale;
+        let standard = |estimate: f64| (estimate - fitted.location) / scale;
+        let replicates = truths[level].iter().copied().zip(estimates.map(standard));
+        let (low, high) =
+            pivoted_limits(standard(value), tails.origin(standard(value)), replicates, conf_level)?;
+        let (low, high) = (fitted.location + scale * low, fitted.location + scale * high);
+        Ok((low.min(high), low.max(high)))
+    }
 }

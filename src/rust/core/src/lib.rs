@@ -15,6 +15,7 @@ pub mod dependence;
 pub mod diagnostics;
 pub mod fit;
 pub mod garch;
+pub mod index_profile;
 pub mod joint;
 pub mod laws;
 pub mod method;

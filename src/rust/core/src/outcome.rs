@@ -144,6 +144,17 @@ impl Estimate {
         self
     }
 
+    /// Replaces the value, if there is one, and keeps its interval.
+    pub fn with_value(self, value: impl FnOnce() -> f64) -> Self {
+        if self.value.is_nan() {
+            return self;
+        }
+        match value() {
+            value if value.is_finite() => Estimate { value, ..self },
+            _ => Estimate::point(Err(Status::Overflow), self.gamma),
+        }
+    }
+
     /// Withdraws the interval of a defined estimate.
     pub fn without_interval(self, reason: Status) -> Self {
         let status = if self.value.is_nan() { self.status } else { reason };

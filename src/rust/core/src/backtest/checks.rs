@@ -2,7 +2,7 @@
 
 use crate::dependence::standardised;
 use crate::fit::Tail;
-use crate::method::splice::automatic_k;
+use crate::method::constant::automatic_k;
 use crate::numerics::linear::product;
 use crate::numerics::vector::dot;
 
@@ -11,7 +11,7 @@ pub const LAGS: usize = 10;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Checks {
-    /// The maximum likelihood tail index of the residuals, at the default method's k.
+    /// The maximum likelihood tail index of the residuals, at the k of the splice with one index.
     pub gamma: f64,
     /// The statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992) for the window's level.
     pub stationarity: f64,

@@ -2,6 +2,8 @@
 
 pub mod anchor;
 pub mod choice;
+pub mod constant_rules;
+pub mod drift;
 mod gp;
 pub mod index;
 pub mod link;

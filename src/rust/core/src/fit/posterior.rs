@@ -5,6 +5,9 @@
 //! enters the density of θ at γ = S(θ), and importance weights make up the difference.
 
 use super::GpFit;
+use super::constant_rules::{
+    CENTRAL_SCORE, FINITE_SHARES, LEAST_COUNT, PRIOR_ABOVE, PRIOR_BELOW, PRIOR_MODE,
+};
 use super::profile::{Excesses, W_LIMIT};
 use crate::numerics::special::{gamma_at_score, normal_upper_quantile};
 use crate::outcome::Fallible;
@@ -18,16 +21,11 @@ const NODES: usize = 48;
 const SEARCH_NODES: usize = 16;
 /// The drop in log-density beyond which the posterior is neglected.
 const NEGLIGIBLE: f64 = 11.0;
-/// The least effective count, which keeps the Gamma law proper and its approximation sound.
-pub const LEAST_COUNT: f64 = 4.0;
-
-/// The normal score of the Gamma variable at the centre. It offsets the upward skew of the scale.
-const CENTRAL_SCORE: f64 = 0.25;
 
 /// The log-density of the prior on γ, up to a constant: two Student halves that meet at their mode.
 fn log_prior(gamma: f64) -> f64 {
-    let offset = gamma - 0.29;
-    let (scale, df) = if offset < 0.0 { (0.6, 4.0) } else { (0.22, 3.0) };
+    let offset = gamma - PRIOR_MODE;
+    let (scale, df) = if offset < 0.0 { PRIOR_BELOW } else { PRIOR_ABOVE };
     -(df + 1.0) / 2.0 * ((offset / scale).powi(2) / df).ln_1p()
 }
 
@@ -105,7 +103,7 @@ impl Posterior {
             let (w, ratio) = marginal.quantile(probability, &mut 0);
             self.fit(w, ratio, CENTRAL_SCORE)
         };
-        let (mut low, mut high) = (0.05, 0.9);
+        let (mut low, mut high) = FINITE_SHARES;
         if allowed(at(high).gamma) || !allowed(at(low).gamma) {
             return at(0.5);
         }
@@ -113,7 +111,7 @@ impl Posterior {
             let middle = (low + high) / 2.0;
             if allowed(at(middle).gamma) { low = middle } else { high = middle }
         }
-        at(0.5 * low / 0.9)
+        at(0.5 * low / FINITE_SHARES.1)
     }
 
     /// The fixed set of weighted points.

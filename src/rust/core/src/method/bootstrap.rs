@@ -1,81 +1,11 @@
 //! The bootstrap, semiparametric in the tail and by blocks for dependent data.
 
-use super::splice::{self, TailModel};
-use super::{Interval, Method, Request};
-use crate::fit::{GpFit, Tail};
-use crate::numerics::special::box_cox;
+use super::resampling::{Resampler, TailModel, Tails};
+use super::{Interval, Method, Request, constant};
+use crate::fit::Tail;
 use crate::numerics::summary::interpolated_quantile;
 use crate::outcome::{Estimate, Fallible, Status, require};
-use crate::random::{Stream, uniform};
 use crate::runtime::map;
-use crate::sample::Exceedances;
-use rand::RngExt;
-
-/// The tail that `method` assumes above X(k+1): Pareto for Weissman's, else generalized Pareto.
-pub fn tail_model(method: &Method, tail: &mut Tail, k: usize) -> Fallible<TailModel> {
-    let Some(index) = method.index() else { return splice::tail_model(tail, k) };
-    let (threshold, count) = (tail.sample.threshold(k), tail.sample.exceedances(k).count);
-    let fit = match index {
-        crate::fit::index::Index::Gp(fitter) => tail.gp_fit(k, fitter)?,
-        _ => {
-            let gamma = index.estimate(tail, k)?;
-            GpFit { gamma, scale: gamma * threshold }
-        }
-    };
-    require(count > 0, Status::TiedTail)?;
-    require(fit.scale > 0.0, Status::ThresholdNotPositive)?;
-    Ok(TailModel { exceedances: Exceedances { count, threshold }, fit })
-}
-
-/// Draws series from the data, with the exceedances replaced by draws from a fitted tail.
-pub struct Resampler<'a> {
-    data: &'a [f64],
-    model: TailModel,
-    /// The rank from the top of each exceedance, by its time.
-    ranks: Vec<u32>,
-    block: usize,
-}
-
-impl<'a> Resampler<'a> {
-    /// Runs of `block` observations stay together, wrapping around the end of the data.
-    pub fn new(data: &'a [f64], mut model: TailModel, block: usize) -> Self {
-        let mut times: Vec<usize> =
-            (0..data.len()).filter(|&time| data[time] > model.exceedances.threshold).collect();
-        times.sort_by(|&a, &b| data[b].total_cmp(&data[a]));
-        model.exceedances.count = times.len();
-        let mut ranks = vec![0; data.len()];
-        (0..).zip(times).for_each(|(rank, time)| ranks[time] = rank);
-        Resampler { data, model, ranks, block }
-    }
-
-    /// One series of `length` values.
-    ///
-    /// The exceedance of rank r among m becomes the fitted tail's value at a probability uniform
-    /// on (r/m, (r + 1)/m). So it has exactly the fitted law, and a cluster of large values stays one.
-    pub fn draw(&self, length: usize, stream: &mut Stream) -> Vec<f64> {
-        let TailModel { exceedances: Exceedances { count, threshold }, fit } = self.model;
-        let (n, mut series) = (self.data.len(), Vec::with_capacity(length));
-        let (mut time, mut left) = (0, 0);
-        while series.len() < length {
-            if left == 0 {
-                (time, left) = (stream.random_range(0..n as u32) as usize, self.block);
-            }
-            series.push(match self.data[time] {
-                value if value <= threshold => value,
-                _ => {
-                    threshold
-                        + fit.scale
-                            * box_cox(
-                                -((f64::from(self.ranks[time]) + uniform(stream)) / count as f64).ln(),
-                                fit.gamma,
-                            )
-                }
-            });
-            (time, left) = (if time + 1 == n { 0 } else { time + 1 }, left - 1);
-        }
-        series
-    }
-}
 
 /// The request's estimates on one replicate, NaN where it fails.
 ///
@@ -85,7 +15,7 @@ pub fn replicate_values(request: &Request, series: &[f64], k: usize, probs: &[f6
     let mut tail = Tail::new(series);
     let rows = Request { interval: Interval::None, ..*request }.estimates(&mut tail, &[k], probs);
     let value = |(row, &prob): (&Estimate, &f64)| match row.status {
-        Status::IndexNotNegative | Status::IndexNotPositive => tail_model(&request.method, &mut tail, k)
+        Status::IndexNotNegative | Status::IndexNotPositive => TailModel::new(&request.method, &mut tail, k)
             .map_or(f64::NAN, |model| model.measure(&mut tail, request.measure, prob)),
         Status::NoMean | Status::IndexPastPower | Status::Overflow => f64::INFINITY,
         _ => row.value,
@@ -102,10 +32,47 @@ pub fn percentiles(values: impl ExactSizeIterator<Item = f64>, conf_level: f64) 
         .map(|level| interpolated_quantile(&mut values, level)))
 }
 
-/// Adds bootstrap intervals to `rows`, the estimates at k for each of `probs`.
+/// The limits for an estimate `value`, from each replicate's true measure and its estimate.
 ///
-/// The replicates come from a known law, so their median shows the estimator's bias. The
-/// percentiles are moved so that this median falls on the estimate less that bias.
+/// The truth is taken to stand to `value` as each replicate's truth stands to its estimate, with all
+/// of them measured from `origin`.
+pub fn pivoted_limits(
+    value: f64,
+    origin: f64,
+    replicates: impl ExactSizeIterator<Item = (f64, f64)>,
+    conf_level: f64,
+) -> Fallible<(f64, f64)> {
+    let implied = |(truth, estimate): (f64, f64)| match truth {
+        f64::INFINITY => truth,
+        _ if estimate > origin => origin + (value - origin) * ((truth - origin) / (estimate - origin)),
+        _ => f64::NAN,
+    };
+    let [lower, _, upper] = percentiles(replicates.map(implied), conf_level)?;
+    Ok((lower, upper))
+}
+
+/// The limits for an estimate `value`, from replicates that all come from the `model`.
+///
+/// Their median shows the estimator's bias, against the model's `truth`. The percentiles are moved so
+/// that this median falls on the estimate less that bias.
+fn shifted_limits(
+    value: f64,
+    model: &TailModel,
+    truth: f64,
+    replicates: impl ExactSizeIterator<Item = f64>,
+    conf_level: f64,
+) -> Fallible<(f64, f64)> {
+    let [lower, median, upper] = percentiles(replicates, conf_level)?;
+    let shift = Some(value + truth - 2.0 * median).filter(|shift| shift.is_finite()).unwrap_or(0.0);
+    // Under a heavy tail errors are relative, and a shift could carry a limit past zero.
+    let relative =
+        model.fit.gamma > 0.0 && lower > 0.0 && value > 0.0 && (truth * value / median).is_normal();
+    let moved =
+        |limit: f64| if relative { limit * (value / median) * (truth / median) } else { limit + shift };
+    Ok((moved(lower), moved(upper)))
+}
+
+/// Adds bootstrap intervals to `rows`, the estimates at k for each of `probs`.
 pub fn add_intervals(
     request: &Request,
     tail: &mut Tail,
@@ -116,30 +83,39 @@ pub fn add_intervals(
     if rows.iter().all(|row| row.status != Status::Ok) {
         return;
     }
-    let k = if request.method == Method::Sample { splice::automatic_k(tail) } else { k };
-    let block = tail.bootstrap_block(k, request.dependence);
-    let replicates = tail_model(&request.method, tail, k).map(|model| {
-        let resampler = Resampler::new(tail.sample.data(), model, block);
-        let n = tail.n();
-        let replicate =
-            |index| replicate_values(request, &resampler.draw(n, &mut request.seed.stream(index)), k, probs);
-        (model, map(request.replicates, 30 * n, replicate))
+    let k = if request.method == Method::Sample { constant::automatic_k(tail) } else { k };
+    let tails = Tails::new(request, tail, k);
+    let high = tails.as_ref().ok().and_then(Tails::high).unwrap_or(k);
+    let block = tail.bootstrap_block(high, request.dependence);
+    let replicates = tails.map(|tails| {
+        let (resampler, n) = (Resampler::new(tail.sample.data(), &tails, block), tail.n());
+        let replicate = |index| {
+            replicate_values(request, &resampler.draw(index, n, &mut request.seed.stream(index)), k, probs)
+        };
+        let replicates = map(request.replicates, 30 * n, replicate);
+        (tails, replicates)
     });
-    let inflation = if block > 1 { tail.inflation(k, request.dependence) } else { 1.0 };
+    let inflation = if block > 1 { tail.inflation(high, request.dependence) } else { 1.0 };
     for (level, row) in rows.iter_mut().enumerate() {
         **row = row.with_interval(inflation, |value| {
-            let (model, replicates) = replicates.as_ref().map_err(|_| Status::ReplicatesFailed)?;
-            let [lower, median, upper] =
-                percentiles(replicates.iter().map(|values| values[level]), request.conf_level)?;
-            let truth = model.measure(tail, request.measure, probs[level]);
-            let shift = Some(value + truth - 2.0 * median).filter(|shift| shift.is_finite()).unwrap_or(0.0);
-            // Under a heavy tail errors are relative, and a shift could carry a limit past zero.
-            let relative =
-                model.fit.gamma > 0.0 && lower > 0.0 && value > 0.0 && (truth * value / median).is_normal();
-            let moved = |limit: f64| {
-                if relative { limit * (value / median) * (truth / median) } else { limit + shift }
+            let (tails, replicates) = replicates.as_ref().map_err(|_| Status::ReplicatesFailed)?;
+            let estimates = replicates.iter().map(|values| values[level]);
+            let (lower, upper) = match tails {
+                Tails::Fitted(model) => {
+                    let truth = model.measure(tail, request.measure, probs[level]);
+                    shifted_limits(value, model, truth, estimates, request.conf_level)?
+                }
+                Tails::Posterior(tails) => {
+                    let truths = tails.truths(tail, request.measure, probs[level]);
+                    pivoted_limits(
+                        value,
+                        tails.origin(value),
+                        truths.into_iter().zip(estimates),
+                        request.conf_level,
+                    )?
+                }
             };
-            Ok((moved(lower).min(value), moved(upper).max(value)))
+            Ok((lower.min(value), upper.max(value)))
         });
     }
 }

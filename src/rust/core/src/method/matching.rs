@@ -1,8 +1,10 @@
 //! The level at which one Lp-quantile equals another.
 
+use super::constant::with_posterior;
+use super::scenarios::measure_of;
 use super::short_tail::BoundedFit;
-use super::splice::{measure_of, with_posterior};
-use super::spliced_law::{Body, Splice};
+use super::spliced_law::Body;
+use super::tail_law::GpTail;
 use super::{Interval, Measure, Method, Request};
 use crate::fit::Tail;
 use crate::fit::index::Index;
@@ -44,7 +46,7 @@ pub fn matching_row(request: &Request, tail: &mut Tail, k: usize, prob: f64, to:
     };
     let row = Estimate::point(matched.map(|(matched, _)| matched), gamma);
     if request.interval == Interval::Posterior {
-        let matched = |body: &mut Body, law: &Splice| match Measure::EXPECTILE.exists(law.fit.gamma) {
+        let matched = |body: &mut Body, law: &GpTail| match Measure::EXPECTILE.exists(law.fit.gamma) {
             Ok(()) => {
                 let value = measure_of(body, request.measure, law, prob, 0.0);
                 body.tail_probability(law, value, to == 2.0)

@@ -19,10 +19,20 @@ impl Measure {
 
     /// Checks that the measure is finite under a tail of index `gamma`.
     pub fn exists(self, gamma: f64) -> Fallible<()> {
+        require(gamma * self.moment() < 1.0, self.infinite_status())
+    }
+
+    /// The order of the moment that must be finite for the measure to be.
+    pub fn moment(self) -> f64 {
         match self {
-            Measure::Shortfall | Measure::EXPECTILE => require(gamma < 1.0, Status::NoMean),
-            Measure::Lp(p) => require(gamma * (p - 1.0) < 1.0, Status::IndexPastPower),
+            Measure::Shortfall => 1.0,
+            Measure::Lp(p) => p - 1.0,
         }
+    }
+
+    /// The reason to give when that moment is infinite.
+    pub fn infinite_status(self) -> Status {
+        if self.moment() == 1.0 { Status::NoMean } else { Status::IndexPastPower }
     }
 
     /// Checks that the tail is heavy and the measure finite.

@@ -1,17 +1,25 @@
 //! Risk measures at extreme levels: what is asked for, and which method answers.
 
 pub mod bootstrap;
+pub mod constant;
+pub mod drift;
+pub mod drift_fit;
+mod drift_law;
 mod empirical;
 pub mod gp;
 pub mod marginal;
 pub mod matching;
 mod measure;
+mod mixed_laws;
+pub mod resampling;
+mod scenarios;
 pub mod series;
 pub mod short_tail;
 mod shortfall;
 pub mod splice;
 pub mod spliced_law;
 mod spliced_lp;
+mod tail_law;
 pub mod variance;
 pub mod weissman;
 
@@ -30,8 +38,8 @@ const FURTHEST_REACH: f64 = 0.01;
 /// A way to estimate a measure.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// The data below a threshold and a generalized Pareto law above it.
-    Splice,
+    /// The data below a threshold and a fitted law above it.
+    Splice(splice::Splice),
     /// The sample's own measure.
     Sample,
     Weissman(weissman::Weissman),
@@ -43,7 +51,7 @@ impl Method {
     /// The estimator of the tail index that the method plugs in, if it works that way.
     pub fn index(&self) -> Option<Index> {
         match self {
-            Method::Splice | Method::Sample => None,
+            Method::Splice(_) | Method::Sample => None,
             Method::Weissman(method) => Some(method.index),
             Method::Gp(gp::Gp { fitter, .. }) | Method::ShortTail(short_tail::ShortTail { fitter, .. }) => {
                 Some(Index::Gp(*fitter))
@@ -88,9 +96,10 @@ impl Request {
     }
     /// The k that the method chooses for itself.
     pub fn automatic_k(&self, tail: &mut Tail) -> Fallible<usize> {
-        match self.method.index() {
-            Some(index) => choice::automatic_k(tail, index),
-            None => Ok(splice::automatic_k(tail)),
+        match (self.method, self.method.index()) {
+            (Method::Splice(method), _) => Ok(method.automatic_k(tail)),
+            (_, Some(index)) => choice::automatic_k(tail, index),
+            (_, None) => Ok(constant::automatic_k(tail)),
         }
     }
 
@@ -115,7 +124,7 @@ impl Request {
                 rows[level * ks.len() + column] = row.with_cautions(far);
             };
             let outcome = match self.method {
-                Method::Splice => splice::estimates(self, tail, k, probs, &mut store),
+                Method::Splice(method) => method.estimates(self, tail, k, probs, &mut store),
                 Method::Sample => empirical::estimates(self, tail, probs, &mut store),
                 Method::Weissman(method) => method.estimates(self, tail, k, probs, &mut store),
                 Method::Gp(method) => method.estimates(self, tail, k, probs, &mut store),

@@ -170,7 +170,7 @@ impl ShortTail {
         });
         let mut row = if request.interval == Interval::Posterior {
             let point = Estimate::point(found.map(|found| found.value), fit.gamma);
-            super::splice::with_posterior(request, tail, k, point, |body, law| {
+            super::constant::with_posterior(request, tail, k, point, |body, law| {
                 body.threshold + law.fit.scale / (0.0 - law.fit.gamma.min(0.0))
             })
         } else {

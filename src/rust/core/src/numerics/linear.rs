@@ -71,27 +71,67 @@ pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
 
-/// The x with `matrix` x = `right`, by Cholesky's method; `None` unless it is positive definite.
-pub fn solve(mut matrix: Vec<f64>, mut right: Vec<f64>) -> Option<Vec<f64>> {
-    let size = right.len();
-    for i in 0..size {
-        for j in 0..=i {
-            let entry = matrix[i * size + j];
-            let rest = entry - (0..j).map(|l| matrix[i * size + l] * matrix[j * size + l]).sum::<f64>();
-            matrix[i * size + j] = if j < i {
-                rest / matrix[j * size + j]
-            } else {
-                (rest > 1e-13 * entry.abs()).then(|| rest.sqrt())?
-            };
-        }
-        right[i] =
-            (right[i] - (0..i).map(|l| matrix[i * size + l] * right[l]).sum::<f64>()) / matrix[i * size + i];
-    }
-    for i in (0..size).rev() {
-        right[i] = (right[i] - (i + 1..size).map(|l| matrix[l * size + i] * right[l]).sum::<f64>())
-            / matrix[i * size + i];
-    }
+/// The x with `matrix` x = `right`; `None` unless the matrix is positive definite.
+pub fn solve(matrix: Vec<f64>, mut right: Vec<f64>) -> Option<Vec<f64>> {
+    let factor = Cholesky::new(matrix, right.len())?;
+    factor.forward(&mut right);
+    factor.backward(&mut right);
     Some(right)
+}
+
+/// The lower triangular L with L Lᵀ equal to a symmetric matrix.
+pub struct Cholesky {
+    size: usize,
+    entries: Vec<f64>,
+}
+
+impl Cholesky {
+    /// `None` unless the matrix is positive definite. Only its lower triangle, by rows, is read.
+    pub fn new(mut matrix: Vec<f64>, size: usize) -> Option<Self> {
+        for i in 0..size {
+            for j in 0..=i {
+                let entry = matrix[i * size + j];
+                let rest = entry - short_dot(&matrix[i * size..][..j], &matrix[j * size..][..j]);
+                matrix[i * size + j] = if j < i {
+                    rest / matrix[j * size + j]
+                } else {
+                    (rest > 1e-13 * entry.abs()).then(|| rest.sqrt())?
+                };
+            }
+        }
+        Some(Cholesky { size, entries: matrix })
+    }
+
+    /// The entry of L in row `i` and column `j` ≤ `i`.
+    #[inline(always)]
+    pub fn at(&self, i: usize, j: usize) -> f64 {
+        self.entries[i * self.size + j]
+    }
+
+    /// Replaces v by L⁻¹v. A shorter v uses the leading block of L.
+    pub fn forward(&self, vector: &mut [f64]) {
+        for i in 0..vector.len() {
+            vector[i] = (vector[i] - short_dot(&self.entries[i * self.size..], &vector[..i])) / self.at(i, i);
+        }
+    }
+
+    /// Replaces v by L⁻ᵀv.
+    pub fn backward(&self, vector: &mut [f64]) {
+        for i in (0..self.size).rev() {
+            let later: f64 = (i + 1..self.size).map(|l| self.at(l, i) * vector[l]).sum();
+            vector[i] = (vector[i] - later) / self.at(i, i);
+        }
+    }
+
+    /// The logarithm of the determinant of the leading block of L with `size` rows.
+    pub fn log_determinant(&self, size: usize) -> f64 {
+        (0..size).map(|i| self.at(i, i).ln()).sum()
+    }
+}
+
+/// Σ a b over the shorter of the two, for vectors too short to gain from [`dot`].
+pub fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]

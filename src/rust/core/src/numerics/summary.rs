@@ -55,6 +55,37 @@ pub fn weighted_quantile(sorted: &[(f64, f64)], level: f64) -> f64 {
     last.map_or(f64::NAN, |(value, _)| value)
 }
 
+/// The half-width of the window of [`smooth_quantile`], as a share of the nearer tail.
+const QUANTILE_WINDOW: f64 = 0.1;
+
+/// The mean of the quantiles of sorted `(value, weight)` pairs over a narrow window about `level`.
+///
+/// The weights sum to 1. Unlike a single quantile, the mean is continuous in the weights and rises
+/// with every value, even where two values change places.
+pub fn smooth_quantile(sorted: &[(f64, f64)], level: f64) -> f64 {
+    let reach = QUANTILE_WINDOW * level.min(1.0 - level);
+    let (mut before, mut first, mut covered, mut rise) = (0.0, None, 0.0, 0.0);
+    for &(value, weight) in sorted {
+        let overlap = f64::min(before + weight, level + reach) - f64::max(before, level - reach);
+        if overlap > 0.0 {
+            if value.is_infinite() {
+                return value;
+            }
+            rise += overlap * (value - *first.get_or_insert(value));
+            covered += overlap;
+        }
+        before += weight;
+    }
+    first.map_or(sorted.last().map_or(f64::NAN, |last| last.0), |first| first + rise / covered)
+}
+
+/// `(value, weight)` pairs in increasing order of value.
+pub fn by_value(pairs: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut pairs: Vec<(f64, f64)> = pairs.collect();
+    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    pairs
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -66,6 +97,16 @@ mod tests {
         let pairs = [(1.0, 0.25), (2.0, 0.25), (4.0, 0.25), (f64::INFINITY, 0.25)];
         assert_eq!(weighted_quantile(&pairs, 0.5), 3.0);
         assert_eq!(weighted_quantile(&pairs, 0.7), f64::INFINITY);
+    }
+
+    #[test]
+    fn a_smooth_quantile_averages_over_its_window() {
+        let pairs = [(1.0, 0.48), (2.0, 0.03), (6.0, 0.46), (f64::INFINITY, 0.03)];
+        assert!((smooth_quantile(&pairs, 0.5) - (0.3 + 0.6 + 2.4)).abs() < 1e-12);
+        assert_eq!(
+            [0.1, 0.966, 0.968].map(|level| smooth_quantile(&pairs, level)),
+            [1.0, 6.0, f64::INFINITY]
+        );
     }
 
     #[test]

@@ -29,6 +29,28 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// The array of `$value` in each lane `$lane`. A long formula runs faster as several of these, because
+/// the processor can then overlap the lanes.
+macro_rules! lanes {
+    (|$lane:ident| $value:expr) => {
+        $crate::numerics::vector::each_lane(
+            #[inline(always)]
+            |$lane| $value,
+        )
+    };
+}
+pub(crate) use lanes;
+
+/// Like [`std::array::from_fn`], but always inlined, so that it gets its caller's instruction set.
+#[inline(always)]
+pub fn each_lane<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut values = [0.0; N];
+    for (lane, slot) in values.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    values
+}
+
 /// The sums over `0..len` of the `N` terms that `terms` gives for each element of `values`.
 #[inline(always)]
 pub fn sums<const N: usize>(values: &[f64], terms: impl Fn(f64) -> [f64; N]) -> [f64; N] {
@@ -104,6 +126,20 @@ pub fn exp(value: f64) -> f64 {
         + q * (1.0 / 120.0
             + q * (1.0 / 5040.0 + q * (1.0 / 362880.0 + q * (1.0 / 39916800.0 + q * (1.0 / 6227020800.0)))));
     (1.0 + (r + q * (even + r * odd))) * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
+/// (eᶻ − 1)/z from z and its exponential, without branches, to about 1e-13.
+#[inline(always)]
+pub fn relative_exp(z: f64, exponential: f64) -> f64 {
+    let (series, direct) = (1.0 + z * (0.5 + z * (1.0 / 6.0 + z * (1.0 / 24.0))), (exponential - 1.0) / z);
+    if z.abs() < 1e-3 { series } else { direct }
+}
+
+/// ln r/(r − 1) for a positive normal `ratio` r, without branches.
+#[inline(always)]
+pub fn relative_ln(ratio: f64) -> f64 {
+    let direct = ln(ratio) / (ratio - 1.0);
+    if ratio == 1.0 { 1.0 } else { direct }
 }
 
 /// `base` to a positive `power`, and 0 where the base is not positive.

@@ -1,0 +1,81 @@
+//! The posterior of the whole law above a threshold: its drifting index, its heaps and its mass.
+
+use super::constant;
+use super::drift_law::DriftTail;
+use super::mixed_laws::Heaped;
+use super::scenarios::{Counts, Scenario};
+use super::splice::tail_exceedances;
+use super::tail_law::share_at_score;
+use crate::dependence::Dependence;
+use crate::fit::Tail;
+use crate::fit::drift::{Draw, Draws, Posterior};
+use crate::outcome::Fallible;
+use crate::sample::Exceedances;
+
+/// A law of the posterior.
+pub type Law<'a> = Heaped<'a, DriftTail<'a>>;
+
+/// The posterior of the law above a threshold.
+pub struct Fit {
+    pub exceedances: Exceedances,
+    pub posterior: Posterior,
+    /// The number of values that are high enough to show how extremes cluster, and whether they are
+    /// capped. Most of those that are modelled are not.
+    pub high: usize,
+    /// The factor by which clustering multiplies the variance of their number.
+    pub inflation: f64,
+    counts: Counts,
+    /// The number of exceedances that lie in heaps.
+    heaped: usize,
+}
+
+impl Fit {
+    pub fn new(tail: &mut Tail, k: usize, dependence: Dependence) -> Fallible<Self> {
+        let exceedances = tail_exceedances(tail, k)?;
+        let high = exceedances.count.min(constant::automatic_k(tail));
+        let inflation = tail.inflation(high, dependence).max(1.0);
+        let posterior = Posterior::new(&mut tail.sample, exceedances, inflation)?;
+        // Lower values of a dependent series often cluster more.
+        let at_threshold = if inflation > 1.0 { tail.inflation(k, dependence).max(inflation) } else { 1.0 };
+        let counts = Counts::new(tail, exceedances, at_threshold);
+        let heaped = posterior.heaps.iter().map(|heap| heap.count).sum();
+        Ok(Fit { exceedances, posterior, high, inflation, counts, heaped })
+    }
+
+    /// The number of independent values that the high ones are worth, if so many lie outside heaps.
+    pub fn high_events(&self) -> f64 {
+        self.high.min(self.exceedances.count - self.heaped) as f64 / self.inflation
+    }
+
+    /// The scenario of each of the `draws`.
+    pub fn scenarios<'a>(&'a self, draws: &'a Draws) -> Vec<Scenario<Law<'a>>> {
+        let observed = self.heaped_share();
+        let scenario = |draw: Draw<'a>| {
+            let [mass_score, body_score, heap_score] = draw.scores;
+            let heaped = match self.heaped {
+                0 => 0.0,
+                _ => share_at_score(observed, observed * self.counts.events, heap_score),
+            };
+            self.counts.scenario([mass_score, body_score], draw.weight, |mass| self.law(draw, mass, heaped))
+        };
+        draws.iter().map(scenario).collect()
+    }
+
+    /// The law of a draw, with the masses that were observed.
+    pub fn plain_law<'a>(&'a self, draw: Draw<'a>) -> Law<'a> {
+        self.law(draw, self.counts.share, self.heaped_share())
+    }
+
+    fn heaped_share(&self) -> f64 {
+        self.heaped as f64 / self.exceedances.count as f64
+    }
+
+    /// The law of a draw with the given `mass`, of which the share `heaped` lies in heaps.
+    fn law<'a>(&'a self, Draw { pieces, lane, .. }: Draw<'a>, mass: f64, heaped: f64) -> Law<'a> {
+        Heaped {
+            smooth: DriftTail { pieces, lane, mass: mass * (1.0 - heaped), unit: self.posterior.unit() },
+            heaps: &self.posterior.heaps,
+            each: mass * heaped / self.heaped.max(1) as f64,
+        }
+    }
+}

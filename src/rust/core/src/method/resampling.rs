@@ -1,0 +1,172 @@
+//! The series of a bootstrap: the data resampled, with their exceedances drawn from a fitted tail.
+
+use super::drift_fit::Fit;
+use super::scenarios::measure_of;
+use super::splice::Splice;
+use super::spliced_law::Body;
+use super::tail_law::{GpTail, TailLaw};
+use super::{Measure, Method, Request, constant};
+use crate::fit::drift::{Detail, Draws};
+use crate::fit::index::Index;
+use crate::fit::{GpFit, Tail};
+use crate::outcome::{Fallible, Status, require};
+use crate::random::{Stream, uniform};
+use crate::runtime::checkpoint;
+use crate::sample::Exceedances;
+use rand::RngExt;
+
+/// A generalized Pareto law for the exceedances, which with the data below them makes a spliced law.
+#[derive(Clone, Copy, Debug)]
+pub struct TailModel {
+    exceedances: Exceedances,
+    pub fit: GpFit,
+}
+
+impl TailModel {
+    /// The tail that `method` assumes above X(k+1): Pareto for Weissman's, else generalized Pareto.
+    pub fn new(method: &Method, tail: &mut Tail, k: usize) -> Fallible<Self> {
+        let Some(index) = method.index() else {
+            return constant::plain_fit(tail, k).map(|(exceedances, fit)| TailModel { exceedances, fit });
+        };
+        let (threshold, count) = (tail.sample.threshold(k), tail.sample.exceedances(k).count);
+        let fit = match index {
+            Index::Gp(fitter) => tail.gp_fit(k, fitter)?,
+            _ => {
+                let gamma = index.estimate(tail, k)?;
+                GpFit { gamma, scale: gamma * threshold }
+            }
+        };
+        require(count > 0, Status::TiedTail)?;
+        require(fit.scale > 0.0, Status::ThresholdNotPositive)?;
+        Ok(TailModel { exceedances: Exceedances { count, threshold }, fit })
+    }
+
+    /// The measure of the spliced law at level 1 − `prob`, which may be infinite.
+    pub fn measure(&self, tail: &mut Tail, measure: Measure, prob: f64) -> f64 {
+        let law = GpTail { fit: self.fit, mass: tail.share(self.exceedances.count) };
+        measure_of(&mut Body::new(&mut tail.sample, self.exceedances), measure, &law, prob, 0.0)
+    }
+}
+
+/// A law of the drifting posterior for each replicate.
+///
+/// One fitted law would leave out how the index may change beyond the data, which is most of the error.
+pub struct PosteriorTails {
+    fit: Fit,
+    draws: Draws,
+    /// The position of each replicate's draw. They are spread evenly over the draws' weights.
+    picks: Vec<usize>,
+}
+
+impl PosteriorTails {
+    fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
+        let fit = Fit::new(tail, k, request.dependence)?;
+        let draws = fit.posterior.draws(Detail::Tails)?;
+        let (mut picks, mut total) = (Vec::with_capacity(request.replicates), 0.0);
+        for (position, draw) in draws.iter().enumerate() {
+            total += draw.weight;
+            picks.resize((total * request.replicates as f64).round() as usize, position);
+        }
+        Ok(PosteriorTails { fit, draws, picks })
+    }
+
+    /// The measure of each replicate's law at level 1 − `prob`.
+    pub fn truths(&self, tail: &mut Tail, measure: Measure, prob: f64) -> Vec<f64> {
+        let mut body = Body::new(&mut tail.sample, self.fit.exceedances);
+        let truths = |same: &[usize]| {
+            checkpoint();
+            let law = self.fit.plain_law(self.draws.get(same[0]));
+            std::iter::repeat_n(measure_of(&mut body, measure, &law, prob, 0.0), same.len())
+        };
+        self.picks.chunk_by(|a, b| a == b).flat_map(truths).collect()
+    }
+
+    /// A point safely below the estimate `value` and its replicates, from which errors are relative.
+    pub fn origin(&self, value: f64) -> f64 {
+        value.min(self.fit.exceedances.threshold) - 2.0 * self.fit.posterior.unit()
+    }
+}
+
+/// What the exceedances of the replicates are drawn from.
+pub enum Tails {
+    Fitted(TailModel),
+    Posterior(Box<PosteriorTails>),
+}
+
+impl Tails {
+    /// The tails of the request's method at k. A method with no tail borrows a constant index.
+    pub fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
+        Ok(match request.method {
+            Method::Splice(Splice { drift: true, .. }) => {
+                Tails::Posterior(Box::new(PosteriorTails::new(request, tail, k)?))
+            }
+            _ => Tails::Fitted(TailModel::new(&request.method, tail, k)?),
+        })
+    }
+
+    /// The number of values whose clustering counts, if that is not k.
+    pub fn high(&self) -> Option<usize> {
+        match self {
+            Tails::Fitted(_) => None,
+            Tails::Posterior(tails) => Some(tails.fit.high),
+        }
+    }
+
+    fn threshold(&self) -> f64 {
+        match self {
+            Tails::Fitted(model) => model.exceedances.threshold,
+            Tails::Posterior(tails) => tails.fit.exceedances.threshold,
+        }
+    }
+}
+
+/// Draws series from the data, with the exceedances replaced by draws from a fitted tail.
+pub struct Resampler<'a> {
+    data: &'a [f64],
+    tails: &'a Tails,
+    /// The number of exceedances.
+    count: usize,
+    /// The rank from the top of each exceedance, by its time.
+    ranks: Vec<u32>,
+    block: usize,
+}
+
+impl<'a> Resampler<'a> {
+    /// Runs of `block` observations stay together, wrapping around the end of the data.
+    pub fn new(data: &'a [f64], tails: &'a Tails, block: usize) -> Self {
+        let mut times: Vec<usize> = (0..data.len()).filter(|&time| data[time] > tails.threshold()).collect();
+        times.sort_by(|&a, &b| data[b].total_cmp(&data[a]));
+        let (count, mut ranks) = (times.len(), vec![0; data.len()]);
+        (0..).zip(times).for_each(|(rank, time)| ranks[time] = rank);
+        Resampler { data, tails, count, ranks, block }
+    }
+
+    /// The `length` values of one `replicate`.
+    pub fn draw(&self, replicate: usize, length: usize, stream: &mut Stream) -> Vec<f64> {
+        match self.tails {
+            Tails::Fitted(model) => self.draw_from(&GpTail { fit: model.fit, mass: 1.0 }, length, stream),
+            Tails::Posterior(tails) => {
+                self.draw_from(&tails.fit.plain_law(tails.draws.get(tails.picks[replicate])), length, stream)
+            }
+        }
+    }
+
+    /// The exceedance of rank r among m becomes the law's value at a conditional probability uniform
+    /// on (r/m, (r + 1)/m). So it has exactly that law, and a cluster of large values stays one.
+    fn draw_from(&self, law: &impl TailLaw, length: usize, stream: &mut Stream) -> Vec<f64> {
+        let (threshold, each) = (self.tails.threshold(), law.mass() / self.count as f64);
+        let (n, mut series) = (self.data.len(), Vec::with_capacity(length));
+        let (mut time, mut left) = (0, 0);
+        while series.len() < length {
+            if left == 0 {
+                (time, left) = (stream.random_range(0..n as u32) as usize, self.block);
+            }
+            series.push(match self.data[time] {
+                value if value <= threshold => value,
+                _ => threshold + law.excess_at((f64::from(self.ranks[time]) + uniform(stream)) * each),
+            });
+            (time, left) = (if time + 1 == n { 0 } else { time + 1 }, left - 1);
+        }
+        series
+    }
+}
