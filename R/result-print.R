@@ -123,6 +123,10 @@ caution_advice <- c(
   "few exceedances" = "very few independent observations lie in the tail.",
   "endpoint below the maximum" = "the fitted endpoint lies below the largest observation, which contradicts it.",
   "outside the fitted range" = "the covariates lie outside the range in which the model can be trusted.",
+  "very heavy tail" = paste(
+    "the data show a tail index above 0.6. The estimate expects such a tail to thin out, and is too low if it",
+    "does not: compare via_splice(drift = FALSE), and see tail_diagnostics()."
+  ),
   "outlier" = "the largest value dwarfs all others. Check that it is not an error."
 )
 

@@ -3,8 +3,8 @@
 #' One call that says in words what the tail looks like and which methods suit it, and plots the
 #' evidence.
 #'
-#' The tail is said to bend when the index of [via_splice()] differs by at least 0.2 between the lower
-#' and the upper half of the tail, with a 95% interval that leaves out zero. The tail here is the top
+#' The tail is said to bend when the index of [via_splice()] more likely than not rises, or falls, by at
+#' least 0.25 between the lower and the upper half of the tail. The tail here is the top
 #' eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
 #'
 #' The tail is called heavy or short when the 95% interval of the maximum likelihood index lies above or
@@ -75,15 +75,14 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
 }
 
 # The least change in the index that is called a bend. Over two factors of ten in probability, it changes an
-# extrapolated scale 2.5 times. In a large sample, smaller changes are significant for nearly every law.
-least_bend <- 0.2
+# extrapolated scale threefold. The prior shrinks the change, so that noise seldom reaches it.
+least_bend <- 0.25
 
 # The drifting index of the values `x`, for a checked `k` and dependence `setting`.
 index_profile <- function(x, k, setting) {
   profile <- call_core(rs_index_profile, x = x, k = k, dependence = setting$dependence, blocks = setting$blocks)
   profile[c("along", "halves")] <- lapply(profile[c("along", "halves")], list2DF)
-  change <- structure(profile$change, names = c("estimate", "lower", "upper"))
-  profile$change <- change
-  profile$bends <- abs(change[["estimate"]]) >= least_bend && change[["lower"]] * change[["upper"]] > 0
+  names(profile$change) <- c("estimate", "lower", "upper")
+  profile$bends <- abs(profile$change[["estimate"]]) >= least_bend
   profile
 }

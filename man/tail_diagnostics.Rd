@@ -42,8 +42,8 @@ One call that says in words what the tail looks like and which methods suit it, 
 evidence.
 }
 \details{
-The tail is said to bend when the index of \code{\link[=via_splice]{via_splice()}} differs by at least 0.2 between the lower
-and the upper half of the tail, with a 95\% interval that leaves out zero. The tail here is the top
+The tail is said to bend when the index of \code{\link[=via_splice]{via_splice()}} more likely than not rises, or falls, by at
+least 0.25 between the lower and the upper half of the tail. The tail here is the top
 eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
 
 The tail is called heavy or short when the 95\% interval of the maximum likelihood index lies above or

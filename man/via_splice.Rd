@@ -9,40 +9,107 @@ via_splice(drift = TRUE, predictive = FALSE)
 
 via_sample()
 }
+\arguments{
+\item{drift}{Logical. May the tail index change along the tail?}
+
+\item{predictive}{Logical. Should the estimate be the measure of the posterior predictive law?}
+}
 \value{
 A method, for the \code{method} argument of \code{\link[=extreme_expectile]{extreme_expectile()}} and its siblings.
 }
 \description{
-\code{via_splice()} keeps the data up to the threshold \eqn{u}, the \eqn{(k+1)}th largest value. Above
-it, it puts a generalized Pareto law with index \eqn{\gamma}, scale \eqn{\sigma} and mass
-\eqn{\zeta = k/n}. It then computes the measure of that law exactly. An expectile
-\eqn{e \ge u} solves
-\deqn{(2\tau - 1) \frac{\zeta\sigma}{1 - \gamma}
-  \left(1 + \gamma \frac{e - u}{\sigma}\right)^{1 - 1/\gamma} = (1 - \tau)(e - \mu),}
-where \eqn{\mu} is the law's mean. It serves heavy, light and short tails alike, follows shifts
-and rescalings of the data, increases with the level, and uses no random numbers.
+\code{via_splice()} keeps the data up to the threshold \eqn{u}, the \eqn{(k+1)}th largest value, and puts a
+fitted law above it. It computes the measure of that spliced law exactly, for each law of a
+posterior. It serves heavy, light and short tails alike, follows shifts and rescalings of the data,
+increases with the level, and uses no random numbers.
 }
 \details{
-The method is this package's own. It rests on measured coverage, not on a theorem, and assumes
-a stationary series whose tail is close to generalized Pareto above the threshold.
+The method is this package's own. It assumes a stationary series, and rests on measured coverage, not
+on a theorem: see \code{vignette("which-method")}.
 }
-\section{The fit and its interval}{
+\section{A drifting index}{
+
+Real tails bend, so by default the tail index may change along the tail. Write \eqn{a(x)} for the
+survival function over the density. A generalized Pareto tail has a linear \eqn{a(x)}, whose slope is
+the index \eqn{\gamma}. Here \eqn{a(x)} is linear between knots (Northrop and Coleman 2014), at the
+values whose ranks halve from \eqn{k} down to 4, and at the maximum. The likelihood is the joint
+density of the values at the knots, one between each two, and the three largest. Beyond the maximum
+the slopes go on under the prior, for six steps of 1.2 in the rarity \eqn{s = -\log P(X > x)}, and
+then stay at their limit.
+
+The estimate is the posterior median, and the \code{"posterior"} interval has equal tails. It also allows
+for the error in the mass above the threshold and in the data below it. The column \code{gamma} is the
+posterior mean of the index near \code{level}. With \code{k = NULL}, \eqn{k = \min(0.4 n, 16 \sqrt{n})}; the
+choice matters little.
+\itemize{
+\item \strong{Rounded values} count as intervals. So the law is continuous, even for whole numbers.
+\item A \strong{heap} of equal values, such as a flat-rate settlement, stays an atom of the law, and the index
+is fitted to the other values. Heaps show that the losses are of several types, so they widen the
+interval far out. A heap at the maximum is a cap: the law ends there, and the result says so.
+\item \strong{Clustered} exceedances divide the log-likelihood by their inflation factor \eqn{D} (see
+\code{\link[=extreme_expectile]{extreme_expectile()}}), which is measured on the values that \code{drift = FALSE} would use.
+\item Where the measure is \strong{infinite} with posterior probability above 1\%, the result has a caution. Near
+2.5\% the upper limit becomes infinite, and near a half there is no estimate.
+\item The prior expects an index above 0.6 to fall further out, as it does in most real data. If it does
+not, the estimate is too low and the interval misses up to a fifth of the time. Such a result has
+a caution too.
+}
+}
+
+\section{The prior}{
+
+It is flat in \eqn{\log a(u)}. On the index it is a mixture of Gaussian processes,
+\deqn{\gamma(s) = L + T e^{-0.62 (s - 2)} + r(s) W(s),}
+where the limit \eqn{L} and the transient \eqn{T} are normal, and \eqn{W} has variance 1 and correlation
+\eqn{e^{-|s - s'|/m}}. The roughness \eqn{r} passes from a near to a far value, along a logistic curve
+centred at \eqn{s = 2.75}.\tabular{llllll}{
+   Kind of tail \tab Weight \tab L: mean, sd \tab T: mean, sd \tab r: near, far \tab m \cr
+   Turning \tab 0.26 \tab 0.08, 0.06 \tab -0.35, 0.15 \tab 1, 0.19 \tab 13 \cr
+   Wide \tab 0.02 \tab 0.38, 0.33 \tab 0.05, 0.09 \tab 0.19, 0.22 \tab 8 \cr
+   Pareto \tab 0.075 \tab 0.39, 0.12 \tab 0, 0.04 \tab 0.055, 0.15 \tab 0.6 \cr
+   Slowly heavy \tab 0.15 \tab 0.32, 0.1 \tab -0.16, 0.27 \tab 0.2, 0.25 \tab 0.3 \cr
+   Thinning \tab 0.083 \tab 0.07, 0.07 \tab 0.12, 0.22 \tab 0.22, 0.15 \tab 0.4 \cr
+   Light \tab 0.245 \tab -0.08, 0.05 \tab -0.53, 0.19 \tab 0.05, 0.055 \tab 1.5 \cr
+   Short \tab 0.165 \tab -0.48, 0.28 \tab -0.17, 0.1 \tab 0.075, 0.13 \tab 2.5 \cr
+   No mean \tab 0.002 \tab 1.5, 0.8 \tab 0, 0.05 \tab 0.05, 0.05 \tab 2 \cr
+}
+
+
+Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. It sets in 1.3 before the maximum's
+rarity for each heap, up to three.
+}
+
+\section{Forecasts}{
+
+An estimate of an extreme quantile is exceeded more often than its level says, because an estimate
+that is too low costs more exceedances than one that is too high saves. \code{predictive = TRUE} gives the
+measure of the posterior predictive law, the average of the posterior's laws, which allows for that.
+Use it for forecasts. The interval is still that of the true measure, and far beyond the data the
+predictive value can lie above it. The average leaves out the laws under which the measure is
+infinite, and fades out those whose index is within 10\% of making it so.
+}
+
+\section{One index}{
+
+With \code{drift = FALSE} the law above \eqn{u} is generalized Pareto, with index \eqn{\gamma}, scale
+\eqn{\sigma} and mass \eqn{\zeta = k/n}. An expectile \eqn{e \ge u} solves
+\deqn{(2\tau - 1) \frac{\zeta\sigma}{1 - \gamma}
+  \left(1 + \gamma \frac{e - u}{\sigma}\right)^{1 - 1/\gamma} = (1 - \tau)(e - \mu),}
+where \eqn{\mu} is the law's mean. This is faster, and can be far off on a tail that bends. Methods and
+results that were stored without a \code{drift} setting are of this kind.
 
 The prior is flat in \eqn{\log\sigma}. On \eqn{\gamma} it has its mode at 0.29 and Student sides:
-scale 0.6 and 4 degrees of freedom below, 0.22 and 3 above. The fit is at the posterior median of
-\eqn{\gamma/\sigma}. The \code{"posterior"} interval also allows for the error in \eqn{\zeta} and in the
-data below the threshold. At 95\% it leaves out 2.5\% of the posterior above and 1.75\% below, because
-the posterior leans upwards on light tails. When much of the posterior lies where the measure is
-infinite, so is the upper limit, and the fit moves towards the median of the rest.
+scale 0.6 and 4 degrees of freedom below, 0.22 and 3 above. The estimate is the measure of the fit at
+the posterior median of \eqn{\gamma/\sigma}. At 95\% the interval leaves out 2.5\% of the posterior above
+and 1.75\% below, because the posterior leans upwards on light tails. When much of the posterior lies
+where the measure is infinite, so is the upper limit, and the fit moves towards the median of the rest.
 
-Exceedances that cluster have an inflation factor \eqn{D} (see \code{\link[=extreme_expectile]{extreme_expectile()}}). Their number
-is divided by \eqn{D} for the mass, and by \eqn{2\sqrt{D} - 1} for \eqn{\gamma} and \eqn{\sigma}.
-Serial averaging makes a heavy tail look lighter, so where the fitted index is positive, the point
-estimate divides it again, by up to \eqn{\min(D, 3)}. These rules come from simulation:
-\code{vignette("which-method")} has the results.
+The number of clustered exceedances is divided by \eqn{D} for the mass, and by \eqn{2\sqrt{D} - 1} for
+\eqn{\gamma} and \eqn{\sigma}. Serial averaging makes a heavy tail look lighter, so where the fitted
+index is positive, the point estimate divides it again, by up to \eqn{\min(D, 3)}.
 
-With \code{k = NULL}, \eqn{k = \min(8.5 n^{0.38}, n/4)}. A threshold that is tied is taken as rounded:
-only values strictly above it count, and it moves halfway to the next value.
+With \code{k = NULL}, \eqn{k = \min(8.5 n^{0.38}, n/4)}. Under either setting, a threshold that is tied is
+taken as rounded: only values strictly above it count, and it moves halfway to the next value.
 }
 
 \section{No extrapolation}{
@@ -54,5 +121,6 @@ needs many observations beyond the level.
 
 \examples{
 extreme_expectile(rivers, 0.999, method = via_splice())
+extreme_quantile(rivers, 0.999, method = via_splice(predictive = TRUE))
 extreme_expectile(rivers, 0.9, method = via_sample())
 }

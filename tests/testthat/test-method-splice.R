@@ -2,9 +2,14 @@ measures <- list(
   extreme_expectile, extreme_quantile, extreme_shortfall, function(...) extreme_lp_quantile(..., p = 1.5)
 )
 
+splices <- list(via_splice(), via_splice(drift = FALSE), via_splice(predictive = TRUE), via_splice(FALSE, TRUE))
+every_splice <- unlist(lapply(splices, function(method) {
+  lapply(measures, function(measure) function(...) measure(..., method = method))
+}))
+
 # E g(X) under the spliced law. The fit's scale is recovered from one of its quantiles.
 spliced_mean <- function(x, k) {
-  fit <- extreme_quantile(x, 1 - 0.1 * k / length(x), k, interval = "none", dependence = "none")
+  fit <- extreme_quantile(x, 1 - 0.1 * k / length(x), k, constant_splice(), interval = "none", dependence = "none")
   u <- largest(x, k + 1)
   above <- function(s) u + (fit$estimate - u) * expm1(fit$gamma * s) / (10^fit$gamma - 1)
   function(g, kink) {
@@ -14,12 +19,14 @@ spliced_mean <- function(x, k) {
   }
 }
 
-test_that("each measure solves its own equation under one spliced law", {
+test_that("with one index, each measure solves its own equation under one spliced law", {
   set.seed(5)
   for (x in list(dax, rbeta(400, 3, 2.5))) {
     law <- spliced_mean(x, 60)
     for (level in c(0.7, 0.95, 0.9999)) {
-      estimate <- function(measure, ...) measure(x, level, ..., k = 60, interval = "none", dependence = "none")$estimate
+      estimate <- function(measure, ...) {
+        measure(x, level, ..., k = 60, method = constant_splice(), interval = "none", dependence = "none")$estimate
+      }
       for (p in c(1.2, 2, 2.5)) {
         q <- estimate(extreme_lp_quantile, p = p)
         odds <- law(function(y) pmax(y - q, 0)^(p - 1), q) / law(function(y) pmax(q - y, 0)^(p - 1), q)
@@ -29,11 +36,11 @@ test_that("each measure solves its own equation under one spliced law", {
       expect_close(estimate(extreme_shortfall), q + law(function(y) pmax(y - q, 0), q) / (1 - level), 1e-8)
     }
   }
-  expect_equal(extreme_quantile(dax, c(0.5, 0.8), k = 60)$estimate, lp_quantile(dax, c(0.5, 0.8), 1))
+  expect_equal(extreme_quantile(dax, c(0.5, 0.8), 60, constant_splice())$estimate, lp_quantile(dax, c(0.5, 0.8), 1))
 })
 
 test_that("estimates and intervals follow rescalings and shifts", {
-  for (measure in measures) {
+  for (measure in every_splice) {
     base <- limits_of(measure(dax, c(0.9, 0.9999)))
     expect_close(limits_of(measure(dax * 1e-9, c(0.9, 0.9999))), base * 1e-9, 1e-7)
     expect_close(limits_of(measure(dax * 1e12, c(0.9, 0.9999))), base * 1e12, 1e-7)
@@ -44,7 +51,7 @@ test_that("estimates and intervals follow rescalings and shifts", {
 test_that("estimates increase with the level, inside their intervals", {
   set.seed(6)
   for (gamma in c(-1, -0.3, 0, 0.4)) {
-    for (measure in measures) {
+    for (measure in every_splice[1:8]) {
       risk <- measure(draw_gp(500, gamma), 1 - 10^-seq(0.4, 6, 0.4))
       expect_true(all(diff(risk$estimate) > 0))
       expect_true(all(risk$lower < risk$estimate & risk$estimate < risk$upper))

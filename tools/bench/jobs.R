@@ -4,10 +4,18 @@ peer <- function(package, name, run, faster = NULL, within = NULL) {
   list(package = package, name = name, run = run, faster = faster, within = within)
 }
 
+backtest_levels <- c(0.99, 0.995, 0.998, 0.999, 0.9995)
+
 big_backtest <- function(losses, windows = 500) {
   filter <- list(arma = c(1, 1), garch = c(1, 1))
-  levels <- c(0.99, 0.995, 0.998, 0.999, 0.9995)
-  suppressWarnings(backtest(losses[seq_len(1500 + windows)], levels, 1500, gp_paper_methods, 10:150, filter = filter))
+  x <- losses[seq_len(1500 + windows)]
+  suppressWarnings(backtest(x, backtest_levels, 1500, gp_paper_methods, 10:150, filter = filter))
+}
+
+# A filtered backtest of the default on 2,000 windows, beside the same with `drift = FALSE`.
+beside_one_index <- function(losses, window, arma, levels) {
+  roll <- function(method) backtest(losses[seq_len(window + 2000)], levels, window, list(method), filter = list(arma = arma))
+  list(function() roll(via_splice()), peer("expectail", "via_splice", function(run) roll(run(drift = FALSE)), within = 3))
 }
 
 on_one_thread <- function(code) {
@@ -43,6 +51,9 @@ speed_jobs <- function(losses) {
       sorting(2)
     ),
     "Default estimate" = list(function() extreme_expectile(losses, 0.9999), sorting(5)),
+    "Default backtest: ARMA-GARCH, 5 levels" = beside_one_index(losses, 1500, c(1, 1), backtest_levels),
+    "Default backtest: GARCH, 1 level" = beside_one_index(losses, 1000, c(0, 0), 0.999),
+    "Default backtest: GARCH, 5 levels" = beside_one_index(losses, 1000, c(0, 0), backtest_levels),
     "Quantile from the L1.5 anchor" = list(
       function() extreme_quantile(losses, 0.9999, 200, via_weissman(1.5)),
       peer("Expectrem", "extQuantlp", function(run) run(losses, 0.9999, 200, 1.5, "Hill"), faster = 10)

@@ -72,6 +72,8 @@ pub enum Caution {
     Outlier,
     /// The fitted law ends below the largest observation.
     EndpointBelowMaximum,
+    /// The data show an index so high that the prior expects it to fall further out.
+    VeryHeavy,
 }
 
 impl Caution {
@@ -84,6 +86,7 @@ impl Caution {
         "few exceedances",
         "outlier",
         "endpoint below the maximum",
+        "very heavy tail",
     ];
 
     /// This caution's bit if `condition` holds, and otherwise no bit.

@@ -7,11 +7,11 @@ use super::drift_fit::{Fit, Law};
 use super::scenarios::{MeasurePosterior, Scenario};
 use super::splice::{Splice, doubts, far_level, k_near, predictive_value};
 use super::spliced_law::Body;
-use super::{Interval, Request, Store};
+use super::{Interval, Request, Store, constant};
 use crate::fit::Tail;
 use crate::fit::drift::Detail;
 use crate::numerics::summary::smooth_quantile;
-use crate::outcome::{Caution, Estimate, Fallible, require};
+use crate::outcome::{Caution, Estimate, Fallible, Status, require};
 
 /// The most of a sample that is modelled. The index may drift, so values far below the tail do no
 /// harm, and they show what kind of tail it is.
@@ -19,6 +19,9 @@ const LARGEST_K_SHARE: f64 = 0.4;
 /// In large samples k is this multiple of √n, which meets that share at n = 1,600. That keeps time and
 /// memory small, and still spans many halvings of the rank.
 const K_FACTOR: f64 = 16.0;
+
+/// The index from which the prior pulls a steady tail down so far that its intervals miss too often.
+const VERY_HEAVY: f64 = 0.6;
 
 pub fn automatic_k(tail: &mut Tail) -> usize {
     let n = tail.n() as f64;
@@ -34,15 +37,21 @@ pub fn estimates(
     store: Store,
 ) -> Fallible<()> {
     let (measure, outside) = (request.measure, (1.0 - request.conf_level) / 2.0);
-    let fit = Fit::new(tail, k, request.dependence)?;
+    let fit = match Fit::new(tail, k, request.dependence) {
+        // An index cannot drift across a single value.
+        Err(Status::TiedTail) => return constant::estimates(method, request, tail, k, probs, store),
+        fit => fit?,
+    };
     let few = fit.posterior.draws(Detail::Centre)?;
     let wants_many = method.predictive || request.interval != Interval::None;
     let many = wants_many.then(|| fit.posterior.draws(Detail::Tails)).transpose()?;
     let (central, detailed) = (fit.scenarios(&few), many.as_ref().map(|draws| fit.scenarios(draws)));
     let detailed: &[Scenario<Law>] = detailed.as_ref().unwrap_or(&central);
-    let (high_share, events) = (tail.share(fit.high), fit.high_events());
-    let cautions = doubts(tail, fit.high, events, detailed, measure);
     let indices = fit.posterior.mean_indices(&few);
+    let (high_share, events) = (tail.share(fit.high), fit.high_events());
+    let cautions = doubts(tail, fit.high, events, detailed, measure)
+        | Caution::Capped.when(fit.posterior.capped())
+        | Caution::VeryHeavy.when(indices.observed() > VERY_HEAVY);
     let mut body = Body::new(&mut tail.sample, fit.exceedances);
     for (level, &prob) in probs.iter().enumerate() {
         let posterior = |scenarios| MeasurePosterior { scenarios, measure, prob, rule: smooth_quantile };

@@ -5,7 +5,7 @@ use crate::fit::GpFit;
 use crate::fit::drift::Pieces;
 use crate::numerics::quadrature::{SOFTENED, TanhSinh};
 use crate::numerics::special::inverse_box_cox;
-use crate::numerics::vector::{exp, positive_power, relative_exp, vectorised};
+use crate::numerics::vector::{exp, lanes, ln, relative_exp, vectorised};
 
 /// The step in rarity below which Halley's method has converged: the error left is its cube.
 const LAST_STEP: f64 = 1e-3;
@@ -164,12 +164,12 @@ vectorised! {
 #[inline(always)]
 fn integral(piece: &Piece, Distance { gap, unit, power }: Distance, from: f64, to: f64) -> f64 {
     let (gamma, scale, start) = (piece.law.fit.gamma, piece.law.fit.scale / unit, piece.start / unit - gap);
-    let (nodes, mut terms) = SOFTENED;
-    for (term, node) in terms.iter_mut().zip(nodes) {
-        let t = from + (to - from) * node;
-        let distance = start + scale * t * relative_exp(gamma * t, exp(gamma * t));
-        *term *= exp(-t) * positive_power(distance.abs(), power);
-    }
+    let (nodes, weights) = SOFTENED;
+    let t: [f64; 8] = lanes!(|l| from + (to - from) * nodes[l]);
+    let growth: [f64; 8] = lanes!(|l| exp(gamma * t[l]));
+    let distance: [f64; 8] = lanes!(|l| (start + scale * t[l] * relative_exp(gamma * t[l], growth[l])).abs());
+    let log_term: [f64; 8] = lanes!(|l| power * ln(distance[l] + f64::MIN_POSITIVE) - t[l]);
+    let terms: [f64; 8] = lanes!(|l| weights[l] * exp(log_term[l]));
     piece.law.mass * (to - from) * terms.iter().sum::<f64>()
 }
 

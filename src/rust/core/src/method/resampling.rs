@@ -96,12 +96,13 @@ pub enum Tails {
 impl Tails {
     /// The tails of the request's method at k. A method with no tail borrows a constant index.
     pub fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
-        Ok(match request.method {
-            Method::Splice(Splice { drift: true, .. }) => {
-                Tails::Posterior(Box::new(PosteriorTails::new(request, tail, k)?))
+        if let Method::Splice(Splice { drift: true, .. }) = request.method {
+            match PosteriorTails::new(request, tail, k) {
+                Err(Status::TiedTail) => {}
+                tails => return tails.map(|tails| Tails::Posterior(Box::new(tails))),
             }
-            _ => Tails::Fitted(TailModel::new(&request.method, tail, k)?),
-        })
+        }
+        TailModel::new(&request.method, tail, k).map(Tails::Fitted)
     }
 
     /// The number of values whose clustering counts, if that is not k.

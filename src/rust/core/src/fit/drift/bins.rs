@@ -47,8 +47,10 @@ pub struct Bin {
     pub survivors: f64,
 }
 
-/// What the scales at its two ends make of a bin, under each of `N` laws.
+/// What the scales at its two ends make of a bin, in each of `N` lanes.
 pub struct Passage<const N: usize> {
+    /// The mean of 1/a over it.
+    pub rate: [f64; N],
     /// The cumulative hazard h across it.
     pub hazard: [f64; N],
     /// e⁻ʰ
@@ -58,21 +60,23 @@ pub struct Passage<const N: usize> {
     pub log_likelihood: [f64; N],
 }
 
-impl Bin {
+impl<const N: usize> Passage<N> {
     /// The log-likelihood is c ln(1 − e⁻ʰ) − r h, for c values inside and r survivors, less ln a at
     /// an observed end. The constant c ln width is left out, so that the width may be 0.
     #[inline(always)]
-    pub fn passage<const N: usize>(&self, low: &[f64; N], high: &[f64; N]) -> Passage<N> {
-        let ratio: [f64; N] = lanes!(|l| high[l] / low[l]);
-        let rate: [f64; N] = lanes!(|l| relative_ln(ratio[l]) / low[l]);
-        let hazard: [f64; N] = lanes!(|l| self.width * rate[l]);
+    pub fn new<'a>(bin: impl Fn(usize) -> &'a Bin, low: &[f64; N], high: &[f64; N]) -> Self {
+        let inverse: [f64; N] = lanes!(|l| 1.0 / low[l]);
+        let rate: [f64; N] = lanes!(|l| relative_ln(high[l] * inverse[l]) * inverse[l]);
+        let hazard: [f64; N] = lanes!(|l| bin(l).width * rate[l]);
         let survival: [f64; N] = lanes!(|l| exp(-hazard[l]));
         let mean_survival: [f64; N] = lanes!(|l| relative_exp(-hazard[l], survival[l]));
-        let exposure: [f64; N] = lanes!(|l| self.survivors * hazard[l] + self.observed * ln(high[l]));
-        let log_likelihood = lanes!(|l| self.inside * ln(rate[l] * mean_survival[l]) - exposure[l]);
-        Passage { hazard, survival, mean_survival, log_likelihood }
+        let exposure: [f64; N] = lanes!(|l| bin(l).survivors * hazard[l] + bin(l).observed * ln(high[l]));
+        let log_likelihood = lanes!(|l| bin(l).inside * ln(rate[l] * mean_survival[l]) - exposure[l]);
+        Passage { rate, hazard, survival, mean_survival, log_likelihood }
     }
+}
 
+impl Bin {
     /// The scale at its end, from those at the knots of its segment.
     #[inline(always)]
     pub fn end_scale(&self, low: f64, high: f64) -> f64 {
@@ -88,17 +92,19 @@ pub struct Bins {
     /// The rarity s = −ln P(X > x) that the rank of each knot suggests.
     pub rarities: Vec<f64>,
     pub unit: f64,
+    /// Whether the law ends in an atom at the last knot.
+    pub capped: bool,
 }
 
 impl Bins {
-    /// From the decreasing `excesses` of a sample of size `n`.
-    pub fn new(excesses: &[f64], n: usize) -> Fallible<Self> {
+    /// From the decreasing `excesses` of a sample of size `n`, of which the largest may be `capped`.
+    pub fn new(excesses: &[f64], capped: bool, n: usize) -> Fallible<Self> {
         require(tie_group(excesses, 0).end < excesses.len(), Status::TiedTail)?;
-        let edges = edges(excesses);
+        let edges = edges(excesses, capped);
         let unit = edges.iter().find(|edge| edge.1).map_or(f64::NAN, |edge| edge.0.excess);
         let rarity = |beyond: usize| (n as f64 / (beyond as f64 + 0.5)).ln();
         let mut binned =
-            Bins { bins: Vec::new(), knots: vec![0.0], rarities: vec![rarity(excesses.len())], unit };
+            Bins { bins: Vec::new(), knots: vec![0.0], rarities: vec![rarity(excesses.len())], unit, capped };
         let mut last = Edge { excess: 0.0, beyond: excesses.len(), observed: false };
         for segment in edges.split_inclusive(|edge| edge.1) {
             let (start, end) = (last.excess, segment[segment.len() - 1].0);
@@ -140,7 +146,7 @@ fn ranks(count: usize) -> Vec<(usize, bool)> {
 }
 
 /// The distinct edges in increasing order, and whether each is a knot.
-fn edges(excesses: &[f64]) -> Vec<(Edge, bool)> {
+fn edges(excesses: &[f64], capped: bool) -> Vec<(Edge, bool)> {
     let boundary = |beyond: usize| {
         let excess = match beyond {
             0 => 1.5 * excesses[0] - 0.5 * excesses[tie_group(excesses, 0).end],
@@ -149,20 +155,24 @@ fn edges(excesses: &[f64]) -> Vec<(Edge, bool)> {
         Edge { excess, beyond, observed: false }
     };
     let mut edges: Vec<(Edge, bool)> = Vec::new();
-    let mut add = |edge: Edge, knot: bool| match edges.last_mut() {
+    let add = |edges: &mut Vec<(Edge, bool)>, edge: Edge, knot: bool| match edges.last_mut() {
         Some(last) if edge.beyond >= last.0.beyond => last.1 |= knot,
         _ => edges.push((edge, knot)),
     };
     for (rank, knot) in ranks(excesses.len()) {
         let group = tie_group(excesses, rank - 1);
+        if capped && group.start == 0 {
+            edges.push((Edge { excess: excesses[0], beyond: group.end, observed: false }, true));
+            break;
+        }
         if group.len() < LEAST_CELL {
-            add(Edge { excess: excesses[rank - 1], beyond: rank - 1, observed: true }, knot);
+            add(&mut edges, Edge { excess: excesses[rank - 1], beyond: rank - 1, observed: true }, knot);
             continue;
         }
         if group.end < excesses.len() {
-            add(boundary(group.end), false);
+            add(&mut edges, boundary(group.end), false);
         }
-        add(boundary(group.start), knot);
+        add(&mut edges, boundary(group.start), knot);
     }
     if let Some(((top, closes), below)) = edges.split_last_mut().filter(|last| last.0.0.observed) {
         let start = below.iter().rfind(|edge| edge.1).map_or(0.0, |edge| edge.0.excess);
@@ -186,7 +196,7 @@ mod tests {
             let [from, to] =
                 [bin.segment, bin.segment + 1].map(|knot| scale / bins.unit + gamma * bins.knots[knot]);
             let high = bin.end_scale(from, to);
-            total += bin.passage(&[low], &[high]).log_likelihood[0];
+            total += Passage::new(|_| bin, &[low], &[high]).log_likelihood[0];
             low = high;
         }
         total
@@ -206,7 +216,7 @@ mod tests {
             };
             [32, 23, 16, 11, 8, 6, 4, 3, 2, 1].windows(2).map(term).sum::<f64>()
         };
-        let bins = Bins::new(&excesses, 100).unwrap();
+        let bins = Bins::new(&excesses, false, 100).unwrap();
         assert_close(
             binned(&bins, 0.5, 1.0) - binned(&bins, 0.0, 2.0),
             direct(0.5, 1.0) - direct(0.0, 2.0),
@@ -231,7 +241,7 @@ mod tests {
                 .map(|&(y, count)| count as f64 * (survival(y - 0.5) - survival(y + 0.5)).ln())
                 .sum::<f64>()
         };
-        let bins = Bins::new(&excesses, 300).unwrap();
+        let bins = Bins::new(&excesses, false, 300).unwrap();
         assert_close(
             binned(&bins, 0.5, 1.0) - binned(&bins, -0.2, 2.0),
             direct(0.5, 1.0) - direct(-0.2, 2.0),
@@ -241,8 +251,8 @@ mod tests {
 
     #[test]
     fn one_distinct_value_is_no_tail() {
-        assert_eq!(Bins::new(&[2.0; 9], 50).err(), Some(Status::TiedTail));
-        assert!(Bins::new(&[2.0, 2.0, 2.0, 1.0], 50).is_ok());
+        assert_eq!(Bins::new(&[2.0; 9], false, 50).err(), Some(Status::TiedTail));
+        assert!(Bins::new(&[2.0, 2.0, 2.0, 1.0], false, 50).is_ok());
     }
 
     #[test]

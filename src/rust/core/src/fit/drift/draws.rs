@@ -4,7 +4,7 @@
 //! each log-normal about its normal mean given those already drawn. That follows the narrow ridge of a steady index, which
 //! is straight in the scales, and also the skew of a scale that few values inform on.
 
-use super::bins::{Bins, MOST_SEGMENTS};
+use super::bins::{Bins, MOST_SEGMENTS, Passage};
 use super::mode::Mode;
 use super::points::{Lanes, Scores, WIDTH};
 use super::prior::{STEP, STEPS, SlopeLaw};
@@ -13,6 +13,9 @@ use crate::numerics::vector::{exp, lanes, ln, relative_exp, vectorised};
 /// The scores z of the two end scales become z (1 + `WIDENING` z²). Their posterior has longer tails
 /// than a log-normal law, and without this a rare draw takes most of the weight.
 const WIDENING: f64 = 0.05;
+
+/// The atom at a cap is a uniform law this narrow, relative to the cap's excess.
+const CAP_WIDTH: f64 = 1e-12;
 
 /// A stretch of each law of a block on which the scale is linear. Lengths are in the bins' unit, and
 /// probabilities are conditional on exceeding the threshold.
@@ -46,7 +49,7 @@ vectorised! {
         let proposal = draw_scales(source, scores, pieces);
         let likelihood = cross_segments(source.bins, pieces, &mut hazards);
         let prior = draw_slopes(source, scores, pieces);
-        complete(source.bins.segments(), pieces, &hazards);
+        complete(source.bins, pieces, &hazards);
         lanes!(|l| exp(source.worth * likelihood[l] + prior[l] - source.mode.log_height - proposal[l]))
     }
 }
@@ -99,7 +102,7 @@ fn cross_segments(bins: &Bins, pieces: &mut [Pieces], hazards: &mut [Lanes]) -> 
     for bin in &bins.bins {
         let j = bin.segment;
         let high: Lanes = lanes!(|l| bin.end_scale(pieces[j].scale[l], pieces[j + 1].scale[l]));
-        let passage = bin.passage(&low, &high);
+        let passage = Passage::new(|_| bin, &low, &high);
         total = lanes!(|l| total[l] + passage.log_likelihood[l]);
         survival = lanes!(|l| survival[l] * passage.survival[l]);
         hazard = lanes!(|l| hazard[l] + passage.hazard[l]);
@@ -142,8 +145,13 @@ fn draw_slopes(source: &Source, scores: &Scores, pieces: &mut [Pieces]) -> Lanes
 
 /// Follows the slopes beyond the maximum, and then sums the stop-losses from the top down.
 #[inline(always)]
-fn complete(segments: usize, pieces: &mut [Pieces], hazards: &[Lanes]) {
-    let (last, fall) = (pieces.len() - 1, (-STEP).exp());
+fn complete(bins: &Bins, pieces: &mut [Pieces], hazards: &[Lanes]) {
+    let (segments, last, fall) = (bins.segments(), pieces.len() - 1, (-STEP).exp());
+    let reached = pieces[segments].scale;
+    if bins.capped {
+        pieces[segments].scale = [CAP_WIDTH * bins.knots[segments]; WIDTH];
+        pieces[segments..].iter_mut().for_each(|piece| piece.gamma = [-1.0; WIDTH]);
+    }
     for j in segments..last {
         let from = pieces[j];
         let growth: Lanes = lanes!(|l| exp(STEP * from.gamma[l]));
@@ -158,8 +166,9 @@ fn complete(segments: usize, pieces: &mut [Pieces], hazards: &[Lanes]) {
     end.stop_loss = lanes!(|l| if end.gamma[l] < 1.0 { finite[l] } else { f64::INFINITY });
     for j in (0..last).rev() {
         let (piece, next, hazard) = (&pieces[j], &pieces[j + 1], &hazards[j]);
+        let end_scale = if j + 1 == segments { &reached } else { &next.scale };
         pieces[j].stop_loss = lanes!(|l| {
-            let (here, there) = (piece.survival[l] * piece.scale[l], next.survival[l] * next.scale[l]);
+            let (here, there) = (piece.survival[l] * piece.scale[l], next.survival[l] * end_scale[l]);
             next.stop_loss[l]
                 + here * hazard[l] * relative_exp((piece.gamma[l] - 1.0) * hazard[l], there / here)
         });

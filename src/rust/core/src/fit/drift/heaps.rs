@@ -1,7 +1,8 @@
 //! Ties in the tail: which values count as equal, and which equal values are a heap.
 //!
-//! A flat-rate settlement or a policy limit puts many claims on one amount. They say nothing about
-//! the amounts around it, so the law keeps them as an atom and the index is fitted to the rest.
+//! A flat-rate settlement puts many claims on one amount. They say nothing about the amounts around
+//! it, so the law keeps them as an atom and the index is fitted to the rest. A heap at the maximum is
+//! a cap, such as a policy limit: its values are those that got that far, and the law ends there.
 
 use crate::sample::{Exceedances, Sample};
 use std::ops::Range;
@@ -15,6 +16,10 @@ const HEAP_CONTRAST: f64 = 4.0;
 /// The fewest values in a heap. Fewer are repeated by chance in data that were resampled.
 const LEAST_HEAP: usize = 5;
 
+/// Rounded values end in a cap if at least so many share the maximum, and at least half as many as
+/// share the next value. A tail that went on would then have been seen to.
+const LEAST_ROUNDED_CAP: usize = 20;
+
 /// An atom of the law above the threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Heap {
@@ -23,30 +28,47 @@ pub struct Heap {
     pub count: usize,
 }
 
+fn tolerance(excesses: &[f64], position: usize) -> f64 {
+    TIE_TOLERANCE * excesses[position] / (position + 1) as f64
+}
+
 /// The positions around `position` whose decreasing `excesses` equal the one there.
 pub fn tie_group(excesses: &[f64], position: usize) -> Range<usize> {
-    let value = excesses[position];
-    let tolerance = TIE_TOLERANCE * value / (position + 1) as f64;
+    let (value, tolerance) = (excesses[position], tolerance(excesses, position));
     excesses.partition_point(|&y| y > value + tolerance)
         ..excesses.partition_point(|&y| y >= value - tolerance)
 }
 
-/// The decreasing excesses over the threshold without their heaps, and the heaps from the top down.
-pub fn split_heaps(sample: &mut Sample, tail: Exceedances) -> (Vec<f64>, Vec<Heap>) {
-    let excesses: Vec<f64> = sample.largest(tail.count).iter().map(|x| x - tail.threshold).collect();
-    let (mut rest, mut heaps, mut start) = (Vec::with_capacity(tail.count), Vec::new(), 0);
-    while start < tail.count {
-        let value = excesses[start];
-        let floor = value - TIE_TOLERANCE * value / (start + 1) as f64;
-        let size = excesses[start..].iter().take_while(|&&y| y >= floor).count().max(1);
-        let surplus = surplus(sample, start..start + size);
-        if surplus > 0 {
-            heaps.push(Heap { excess: value, count: surplus });
+/// The exceedances, sorted by what they tell.
+pub struct Split {
+    /// The decreasing excesses over the threshold, without the heaps.
+    pub excesses: Vec<f64>,
+    /// From the top down.
+    pub heaps: Vec<Heap>,
+    /// Whether the largest of the `excesses` are at a cap.
+    pub capped: bool,
+}
+
+impl Split {
+    pub fn new(sample: &mut Sample, tail: Exceedances) -> Self {
+        let all: Vec<f64> = sample.largest(tail.count).iter().map(|x| x - tail.threshold).collect();
+        let mut start = tie_group(&all, 0).end;
+        let abrupt =
+            start >= LEAST_ROUNDED_CAP && start < all.len() && 2 * start >= tie_group(&all, start).len();
+        let capped = abrupt || surplus(sample, 0..start) > 0;
+        let mut split = Split { excesses: all[..start].to_vec(), heaps: Vec::new(), capped };
+        while start < all.len() {
+            let floor = all[start] - tolerance(&all, start);
+            let end = start + all[start..].iter().take_while(|&&y| y >= floor).count().max(1);
+            let surplus = surplus(sample, start..end);
+            if surplus > 0 {
+                split.heaps.push(Heap { excess: all[start], count: surplus });
+            }
+            split.excesses.extend_from_slice(&all[start + surplus..end]);
+            start = end;
         }
-        rest.extend_from_slice(&excesses[start + surplus..start + size]);
-        start += size;
+        split
     }
-    (rest, heaps)
 }
 
 /// How many of a group of equal values, at the given positions from the top, are a heap.
@@ -69,10 +91,10 @@ mod tests {
     use super::*;
     use crate::testing::gp_draws;
 
-    fn split(data: &[f64], k: usize) -> (Vec<f64>, Vec<Heap>) {
+    fn split(data: &[f64], k: usize) -> Split {
         let mut sample = Sample::new(data);
         let tail = sample.exceedances(k);
-        split_heaps(&mut sample, tail)
+        Split::new(&mut sample, tail)
     }
 
     /// The whole numbers below 1,000, with `copies` in all of the one that has `above` over it.
@@ -82,26 +104,36 @@ mod tests {
 
     #[test]
     fn a_heap_leaves_the_other_values_as_they_were() {
-        let (rest, heaps) = split(&repeated(100, 61), 360);
+        let Split { excesses: rest, heaps, .. } = split(&repeated(100, 61), 360);
         assert_eq!(heaps, [Heap { excess: 200.0, count: 60 }]);
         assert_eq!(rest, (1..=300).rev().map(f64::from).collect::<Vec<_>>());
     }
 
     #[test]
     fn a_heap_must_stand_out_from_chance_and_from_the_noise_of_its_rank() {
-        let found = |above, copies| split(&repeated(above, copies), 400).1.len();
-        assert_eq!([found(0, 5), found(0, 6)], [0, 1]);
+        let found = |above, copies| split(&repeated(above, copies), 400).heaps.len();
+        assert_eq!([found(1, 5), found(1, 6)], [0, 1]);
         assert_eq!([found(210, 16), found(210, 17)], [0, 1]);
+    }
+
+    #[test]
+    fn a_heap_at_the_maximum_is_a_cap() {
+        assert_eq!([5, 6].map(|copies| split(&repeated(0, copies), 400).capped), [false, true]);
+        let ends_with = |last: usize, next: usize| {
+            let data: Vec<f64> = [vec![3.0; last], vec![2.0; next], vec![1.0; 200]].concat();
+            split(&data, last + next).capped
+        };
+        assert_eq!([ends_with(20, 40), ends_with(19, 30), ends_with(20, 41)], [true, false, false]);
     }
 
     #[test]
     fn rounding_makes_no_heaps() {
         for grid in [0.05, 0.5, 1.5] {
             let data: Vec<f64> = gp_draws(5000, 0.1, 1).iter().map(|x| (x / grid).round() * grid).collect();
-            assert_eq!(split(&data, 2000).1, []);
+            assert_eq!(split(&data, 2000).heaps, []);
         }
         let stretch = |value: i32| if (value - 800).abs() <= 30 { 800.0 } else { f64::from(value) };
-        assert_eq!(split(&(0..1000).map(stretch).collect::<Vec<_>>(), 400).1, []);
+        assert_eq!(split(&(0..1000).map(stretch).collect::<Vec<_>>(), 400).heaps, []);
     }
 
     #[test]
@@ -109,8 +141,8 @@ mod tests {
         let cells = |heap: usize| -> Vec<f64> {
             (0..2000).map(|index| f64::from(index / 10)).chain(std::iter::repeat_n(190.0, heap)).collect()
         };
-        assert_eq!(split(&cells(30), 530).1, []);
-        assert_eq!(split(&cells(40), 540).1, [Heap { excess: 40.5, count: 40 }]);
+        assert_eq!(split(&cells(30), 530).heaps, []);
+        assert_eq!(split(&cells(40), 540).heaps, [Heap { excess: 40.5, count: 40 }]);
     }
 
     #[test]
@@ -118,6 +150,6 @@ mod tests {
         assert_eq!(tie_group(&[9.0, 0.1 + 0.2, 0.3, 0.7 - 0.4, 0.299], 2), 1..4);
         let mut data = repeated(100, 61);
         (0..).zip(&mut data[1000..]).for_each(|(step, value)| *value += f64::from(step) * 1e-12);
-        assert_eq!(split(&data, 360).1[0].count, 60);
+        assert_eq!(split(&data, 360).heaps[0].count, 60);
     }
 }

@@ -1,15 +1,21 @@
 //! The tail index along the tail, as the posterior has it.
 
 use super::{Draw, Draws, Posterior, prior};
-use crate::numerics::summary::{by_value, smooth_quantile};
+use crate::numerics::summary::{by_value, mean, smooth_quantile};
 
 /// The posterior mean of the index at the middle of each piece.
 pub struct MeanIndices {
     rarities: Vec<f64>,
     means: Vec<f64>,
+    segments: usize,
 }
 
 impl MeanIndices {
+    /// The average over the pieces that lie within the data.
+    pub fn observed(&self) -> f64 {
+        mean(&self.means[..self.segments])
+    }
+
     /// The index at level 1 − `prob`: linear between the middles, and flat outside them.
     pub fn near(&self, prob: f64) -> f64 {
         let rarity = -prob.ln();
@@ -48,6 +54,6 @@ impl Posterior {
     pub fn mean_indices(&self, draws: &Draws) -> MeanIndices {
         let rarities = self.rarities();
         let means = (0..rarities.len()).map(|piece| draws.mean(|draw| draw.index(piece))).collect();
-        MeanIndices { rarities, means }
+        MeanIndices { rarities, means, segments: self.segments() }
     }
 }

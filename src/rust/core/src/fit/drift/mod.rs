@@ -23,6 +23,7 @@ use crate::runtime::checkpoint;
 use crate::sample::{Exceedances, Sample};
 use bins::Bins;
 use draws::{Source, draw_block};
+use heaps::Split;
 use mode::{Mode, rough_scales};
 use points::SCORES;
 use prior::{STEPS, SlopeLaw};
@@ -70,8 +71,8 @@ pub struct Draw<'a> {
 impl Posterior {
     /// The posterior from the exceedances of `sample`, whose information is divided by `inflation`.
     pub fn new(sample: &mut Sample, tail: Exceedances, inflation: f64) -> Fallible<Self> {
-        let (excesses, heaps) = heaps::split_heaps(sample, tail);
-        let (bins, worth) = (Bins::new(&excesses, sample.n())?, 1.0 / inflation);
+        let Split { excesses, heaps, capped } = Split::new(sample, tail);
+        let (bins, worth) = (Bins::new(&excesses, capped, sample.n())?, 1.0 / inflation);
         let mut kinds: Vec<(f64, SlopeLaw, Mode)> = Vec::new();
         let rough = rough_scales(&bins);
         for prior in prior::slope_laws(&bins.rarities, heaps.len()) {
@@ -86,6 +87,11 @@ impl Posterior {
         let total: f64 = kinds.iter().map(|kind| kind.0).sum();
         kinds.iter_mut().for_each(|kind| kind.0 /= total);
         Ok(Posterior { bins, worth, kinds, heaps })
+    }
+
+    /// Whether the law ends at the maximum, because that is a cap.
+    pub fn capped(&self) -> bool {
+        self.bins.capped
     }
 
     /// The unit of the lengths in the draws.

@@ -4,13 +4,14 @@
 //! Gaussian in them but for its factor 1/a at the threshold. The scales at the two ends enter
 //! by their logarithms: under a short tail, the density of the one at the maximum is highest at 0.
 
-use super::bins::{Bins, Passage};
+use super::bins::{Bin, Bins, Passage};
 use super::prior::SlopeLaw;
 use crate::numerics::linear::{Cholesky, short_dot};
+use crate::numerics::vector::{LANES, lanes, vectorised};
 
 /// The squared length of a Newton step, in standard deviations, at which the search ends. The
 /// importance weights correct what is left.
-const TOLERANCE: f64 = 1e-5;
+const TOLERANCE: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 200;
 /// The largest share of a scale that one step may take away.
 const LARGEST_FALL: f64 = 0.8;
@@ -141,41 +142,49 @@ impl<'a> Objective<'a> {
         }
         point.gradient[segments] += 1.0;
         point.curvature[size * size - 1] += LEAST_PRECISION;
-        self.add_likelihood(&mut point);
+        add_likelihood(&self.bins.bins, self.worth, &mut point);
         point
     }
+}
 
+vectorised! {
     /// Each bin informs on the logarithm of its hazard, which depends on the two knots around it.
-    fn add_likelihood(&self, point: &mut Point) {
+    fn add_likelihood(bins: &[Bin], worth: f64, point: &mut Point) {
         let size = point.scales.len();
         // The scale at the start of the bin, and the share of it that is due to the upper knot.
-        let (mut low, mut low_share) = (point.scales[0], 0.0);
-        for bin in &self.bins.bins {
-            let j = bin.segment;
-            let high = bin.end_scale(point.scales[j], point.scales[j + 1]);
-            let high_share = bin.end * point.scales[j + 1] / high;
-            let Passage { hazard: [hazard], survival, mean_survival, log_likelihood } =
-                bin.passage(&[low], &[high]);
-            let upper = low_share + (high_share - low_share) * upper_elasticity(high / low);
-            // h/(eʰ − 1) is the derivative of ln(1 − e⁻ʰ) in ln h.
-            let damping = survival[0] / mean_survival[0];
-            let pull = bin.survivors * hazard - bin.inside * damping;
-            let information =
-                self.worth * (bin.survivors * hazard + bin.inside * damping * (damping + hazard - 1.0));
-            point.value += self.worth * log_likelihood[0];
-            point.gradient[j] += self.worth * (pull * (1.0 - upper) - bin.observed * (1.0 - high_share));
-            point.gradient[j + 1] += self.worth * (pull * upper - bin.observed * high_share);
-            point.curvature[j * size + j] += information * (1.0 - upper) * (1.0 - upper);
-            point.curvature[(j + 1) * size + j] += information * (1.0 - upper) * upper;
-            point.curvature[(j + 1) * size + j + 1] += information * upper * upper;
-            (low, low_share) = (high, if bin.closes { 0.0 } else { high_share });
+        let (mut start, mut low_share) = (point.scales[0], 0.0);
+        for chunk in bins.chunks(LANES) {
+            let bin = |lane: usize| &chunk[lane.min(chunk.len() - 1)];
+            let high: [f64; LANES] =
+                lanes!(|l| bin(l).end_scale(point.scales[bin(l).segment], point.scales[bin(l).segment + 1]));
+            let low = lanes!(|l| if l == 0 { start } else { high[l - 1] });
+            let passage = Passage::new(bin, &low, &high);
+            for (l, bin) in chunk.iter().enumerate() {
+                let (j, hazard) = (bin.segment, passage.hazard[l]);
+                let high_share = bin.end * point.scales[j + 1] / high[l];
+                let upper = low_share + (high_share - low_share) * upper_elasticity(low[l], high[l], passage.rate[l]);
+                // h/(eʰ − 1) is the derivative of ln(1 − e⁻ʰ) in ln h.
+                let damping = passage.survival[l] / passage.mean_survival[l];
+                let pull = bin.survivors * hazard - bin.inside * damping;
+                let information = worth * (bin.survivors * hazard + bin.inside * damping * (damping + hazard - 1.0));
+                point.value += worth * passage.log_likelihood[l];
+                point.gradient[j] += worth * (pull * (1.0 - upper) - bin.observed * (1.0 - high_share));
+                point.gradient[j + 1] += worth * (pull * upper - bin.observed * high_share);
+                point.curvature[j * size + j] += information * (1.0 - upper) * (1.0 - upper);
+                point.curvature[(j + 1) * size + j] += information * (1.0 - upper) * upper;
+                point.curvature[(j + 1) * size + j + 1] += information * upper * upper;
+                low_share = if bin.closes { 0.0 } else { high_share };
+            }
+            start = high[LANES - 1];
         }
     }
 }
 
-/// −∂ ln h/∂ ln a at the upper end of a bin whose scale grows by `ratio`. At the lower end it is 1 less this.
-fn upper_elasticity(ratio: f64) -> f64 {
-    if (ratio - 1.0).abs() < 1e-5 { 0.5 } else { ratio / (ratio - 1.0) - 1.0 / ratio.ln() }
+/// −∂ ln h/∂ ln a at the upper end of a bin, from its two scales and its `rate`. At the lower end it is
+/// 1 less this.
+#[inline(always)]
+fn upper_elasticity(low: f64, high: f64, rate: f64) -> f64 {
+    if (high - low).abs() < 1e-5 * low { 0.5 } else { (high - 1.0 / rate) / (high - low) }
 }
 
 #[cfg(test)]
@@ -187,7 +196,7 @@ mod tests {
     fn bins(gamma: f64) -> Bins {
         let mut excesses = gp_draws(500, gamma, 3);
         excesses.sort_by(|a, b| b.total_cmp(a));
-        Bins::new(&excesses, 1500).unwrap()
+        Bins::new(&excesses, false, 1500).unwrap()
     }
 
     #[test]

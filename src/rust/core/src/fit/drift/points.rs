@@ -23,7 +23,7 @@ impl Detail {
     pub fn blocks(self) -> usize {
         match self {
             Detail::Centre => 16,
-            Detail::Tails => 128,
+            Detail::Tails => 96,
         }
     }
 }
