@@ -106,6 +106,10 @@ row_correlation <- function(x) {
   matrix(call_core(rs_correlation, rows = rows, block = block), nrow(x)) * outer(signs, signs)
 }
 
+# The prior of a drifting index holds back about half of the index's error. With all of it, the correlation of
+# two estimates comes out up to 0.17 too low.
+drifting_index_share <- 0.5
+
 influence_request <- function(source, row) {
   sign <- if (isTRUE(row$level < 0.5)) -1 else 1
   index <- switch(source$request$method$name,
@@ -119,6 +123,7 @@ influence_request <- function(source, row) {
   list(
     x = sign * source$series[[1]], index = index, p = source$request$measure$p, value = sign * row$estimate,
     prob = if (!is.na(row$level)) min(row$level, 1 - row$level), k = if (is.na(row$k)) 1 else row$k,
-    gamma = if (is.na(row$gamma)) 0 else row$gamma
+    gamma = if (is.na(row$gamma)) 0 else row$gamma,
+    index_share = if (isTRUE(source$request$method$drift)) drifting_index_share else 1
   )
 }

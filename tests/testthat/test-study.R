@@ -75,11 +75,13 @@ test_that("the default interval keeps its coverage and width", {
   )
   for (case in cases) {
     series <- !is.null(case[[4]])
-    study <- simulation_study(case[[1]], case[[2]] + 500 * series, 1 - 1 / case[[2]], truth = case[[4]])
-    expect_gte(study$coverage, if (series) 0.91 else 0.925, label = case[[1]])
-    expect_lte(study$coverage, 0.975, label = case[[1]])
-    expect_lte(study$width, case[[3]], label = case[[1]])
-    expect_identical(study$failures, 0)
+    methods <- list(via_splice(), constant_splice())
+    study <- simulation_study(case[[1]], case[[2]] + 500 * series, 1 - 1 / case[[2]], methods, truth = case[[4]])
+    expect_gte(min(study$coverage), if (series) 0.91 else 0.925, label = case[[1]])
+    expect_true(all(study$coverage <= c(0.985, 0.975)), label = case[[1]])
+    expect_lte(max(study$width), case[[3]], label = case[[1]])
+    expect_lte(study$mdae[1], 1.15 * study$mdae[2], label = case[[1]])
+    expect_identical(study$failures, c(0, 0))
   }
 })
 

@@ -19,6 +19,7 @@ fn row_influence(row: &Args) -> Outcome<Vec<f64>> {
         k: row.count("k")?,
         gamma: row.number("gamma")?,
         value: row.number("value")?,
+        index_share: row.number("index_share")?,
     };
     Ok(influence(&mut Tail::new(row.numbers("x")?), estimated))
 }

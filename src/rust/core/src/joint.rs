@@ -31,6 +31,8 @@ pub struct Estimated {
     pub k: usize,
     pub gamma: f64,
     pub value: f64,
+    /// The share of the index's error that reaches the estimate: 1, unless a prior holds the index back.
+    pub index_share: f64,
 }
 
 /// The influence of each observation on the estimate, up to a positive factor and a constant.
@@ -38,7 +40,7 @@ pub struct Estimated {
 /// Indices other than a generalized Pareto fit's take the influence of Hill's, and every anchor that
 /// of the order statistic.
 pub fn influence(tail: &mut Tail, estimated: Estimated) -> Vec<f64> {
-    let Estimated { index, target, k, gamma, value } = estimated;
+    let Estimated { index, target, k, gamma, value, index_share } = estimated;
     let log_ratio = target.map_or(0.0, |(_, prob)| (tail.share(k) / prob).ln());
     if let Some((measure, prob)) = target.filter(|_| index.is_none() || log_ratio <= 0.0) {
         let (point, power) = match measure {
@@ -61,9 +63,10 @@ pub fn influence(tail: &mut Tail, estimated: Estimated) -> Vec<f64> {
             let weighted = (1.0 + gamma) * box_cox(rarity, -gamma);
             let (index_score, scale_score) = ((rarity - weighted) / gamma, weighted - 1.0);
             let inverse = Fitter::MaximumLikelihood.covariance(gamma).index;
-            slopes[0] * (inverse * index_score - (1.0 + gamma) * scale_score)
-                + slopes[1] * ((1.0 + gamma) * (2.0 * scale_score - index_score) + gamma)
-                + slopes[2]
+            let free = slopes[0] * (inverse * index_score - (1.0 + gamma) * scale_score)
+                + slopes[1] * (1.0 + gamma) * (2.0 * scale_score - index_score);
+            let held = slopes[1] * (1.0 + 2.0 * gamma) * scale_score;
+            index_share * free + (1.0 - index_share) * held + slopes[1] * gamma + slopes[2]
         }
         (_, Some((measure, _))) => (log_ratio + measure.log_constant_slope(gamma)) * (rarity - 1.0) + 1.0,
         (_, None) => rarity - 1.0,

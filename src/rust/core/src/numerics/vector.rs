@@ -135,10 +135,10 @@ pub fn relative_exp(z: f64, exponential: f64) -> f64 {
     if z.abs() < 1e-3 { series } else { direct }
 }
 
-/// ln r/(r − 1) for a positive normal `ratio` r, without branches.
+/// ln r/(r − 1) from the `ratio` r and its logarithm, without branches.
 #[inline(always)]
-pub fn relative_ln(ratio: f64) -> f64 {
-    let direct = ln(ratio) / (ratio - 1.0);
+pub fn relative_ln(ratio: f64, logarithm: f64) -> f64 {
+    let direct = logarithm / (ratio - 1.0);
     if ratio == 1.0 { 1.0 } else { direct }
 }
 

@@ -49,6 +49,8 @@ pub struct Bin {
 
 /// What the scales at its two ends make of a bin, in each of `N` lanes.
 pub struct Passage<const N: usize> {
+    /// ln a at its end.
+    pub log_high: [f64; N],
     /// The mean of 1/a over it.
     pub rate: [f64; N],
     /// The cumulative hazard h across it.
@@ -64,15 +66,23 @@ impl<const N: usize> Passage<N> {
     /// The log-likelihood is c ln(1 − e⁻ʰ) − r h, for c values inside and r survivors, less ln a at
     /// an observed end. The constant c ln width is left out, so that the width may be 0.
     #[inline(always)]
-    pub fn new<'a>(bin: impl Fn(usize) -> &'a Bin, low: &[f64; N], high: &[f64; N]) -> Self {
+    pub fn new<'a>(
+        bin: impl Fn(usize) -> &'a Bin,
+        low: &[f64; N],
+        log_low: &[f64; N],
+        high: &[f64; N],
+    ) -> Self {
         let inverse: [f64; N] = lanes!(|l| 1.0 / low[l]);
-        let rate: [f64; N] = lanes!(|l| relative_ln(high[l] * inverse[l]) * inverse[l]);
+        let ratio: [f64; N] = lanes!(|l| high[l] * inverse[l]);
+        let log_ratio: [f64; N] = lanes!(|l| ln(ratio[l]));
+        let log_high: [f64; N] = lanes!(|l| log_low[l] + log_ratio[l]);
+        let rate: [f64; N] = lanes!(|l| relative_ln(ratio[l], log_ratio[l]) * inverse[l]);
         let hazard: [f64; N] = lanes!(|l| bin(l).width * rate[l]);
         let survival: [f64; N] = lanes!(|l| exp(-hazard[l]));
         let mean_survival: [f64; N] = lanes!(|l| relative_exp(-hazard[l], survival[l]));
-        let exposure: [f64; N] = lanes!(|l| bin(l).survivors * hazard[l] + bin(l).observed * ln(high[l]));
+        let exposure: [f64; N] = lanes!(|l| bin(l).survivors * hazard[l] + bin(l).observed * log_high[l]);
         let log_likelihood = lanes!(|l| bin(l).inside * ln(rate[l] * mean_survival[l]) - exposure[l]);
-        Passage { rate, hazard, survival, mean_survival, log_likelihood }
+        Passage { log_high, rate, hazard, survival, mean_survival, log_likelihood }
     }
 }
 
@@ -196,7 +206,7 @@ mod tests {
             let [from, to] =
                 [bin.segment, bin.segment + 1].map(|knot| scale / bins.unit + gamma * bins.knots[knot]);
             let high = bin.end_scale(from, to);
-            total += Passage::new(|_| bin, &[low], &[high]).log_likelihood[0];
+            total += Passage::new(|_| bin, &[low], &[low.ln()], &[high]).log_likelihood[0];
             low = high;
         }
         total

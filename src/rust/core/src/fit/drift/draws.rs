@@ -97,16 +97,17 @@ fn draw_scales(source: &Source, scores: &Scores, pieces: &mut [Pieces]) -> Lanes
 #[inline(always)]
 fn cross_segments(bins: &Bins, pieces: &mut [Pieces], hazards: &mut [Lanes]) -> Lanes {
     let (mut total, mut low) = ([0.0; WIDTH], pieces[0].scale);
+    let mut log_low: Lanes = lanes!(|l| ln(low[l]));
     let (mut survival, mut hazard) = ([1.0; WIDTH], [0.0; WIDTH]);
     (pieces[0].start, pieces[0].survival) = ([0.0; WIDTH], survival);
     for bin in &bins.bins {
         let j = bin.segment;
         let high: Lanes = lanes!(|l| bin.end_scale(pieces[j].scale[l], pieces[j + 1].scale[l]));
-        let passage = Passage::new(|_| bin, &low, &high);
+        let passage = Passage::new(|_| bin, &low, &log_low, &high);
         total = lanes!(|l| total[l] + passage.log_likelihood[l]);
         survival = lanes!(|l| survival[l] * passage.survival[l]);
         hazard = lanes!(|l| hazard[l] + passage.hazard[l]);
-        low = high;
+        (low, log_low) = (high, passage.log_high);
         hazards[j] = hazard;
         (pieces[j + 1].start, pieces[j + 1].survival) = ([bins.knots[j + 1]; WIDTH], survival);
         if bin.closes {

@@ -7,7 +7,7 @@
 use super::bins::{Bin, Bins, Passage};
 use super::prior::SlopeLaw;
 use crate::numerics::linear::{Cholesky, short_dot};
-use crate::numerics::vector::{LANES, lanes, vectorised};
+use crate::numerics::vector::{LANES, lanes, ln, vectorised};
 
 /// The squared length of a Newton step, in standard deviations, at which the search ends. The
 /// importance weights correct what is left.
@@ -157,8 +157,8 @@ vectorised! {
             let bin = |lane: usize| &chunk[lane.min(chunk.len() - 1)];
             let high: [f64; LANES] =
                 lanes!(|l| bin(l).end_scale(point.scales[bin(l).segment], point.scales[bin(l).segment + 1]));
-            let low = lanes!(|l| if l == 0 { start } else { high[l - 1] });
-            let passage = Passage::new(bin, &low, &high);
+            let low: [f64; LANES] = lanes!(|l| if l == 0 { start } else { high[l - 1] });
+            let passage = Passage::new(bin, &low, &lanes!(|l| ln(low[l])), &high);
             for (l, bin) in chunk.iter().enumerate() {
                 let (j, hazard) = (bin.segment, passage.hazard[l]);
                 let high_share = bin.end * point.scales[j + 1] / high[l];

@@ -46,21 +46,23 @@ struct Kind {
 
 /// The search for each kind's mode starts from that of the one before.
 #[rustfmt::skip]
-const KINDS: [Kind; 8] = [
+const KINDS: [Kind; 9] = [
     // Tails that turn, as claims do: any index at first, and then a mild one.
-    Kind { weight: 0.26, limit: (0.08, 0.06), transient: (-0.35, 0.15), roughness: (1.0, 0.19), memory: 13.0 },
-    // Any index up to about 1 that changes slowly.
-    Kind { weight: 0.02, limit: (0.38, 0.33), transient: (0.05, 0.09), roughness: (0.19, 0.22), memory: 8.0 },
+    Kind { weight: 0.25, limit: (0.08, 0.06), transient: (-0.35, 0.15), roughness: (1.0, 0.19), memory: 13.0 },
+    // Tails that may bend anywhere.
+    Kind { weight: 0.03, limit: (0.0, 0.1), transient: (0.3, 0.4), roughness: (0.6, 0.5), memory: 2.5 },
+    // Very heavy tails, whose index changes slowly.
+    Kind { weight: 0.02, limit: (0.55, 0.24), transient: (0.05, 0.09), roughness: (0.1, 0.12), memory: 8.0 },
     // Pareto tails.
-    Kind { weight: 0.075, limit: (0.39, 0.12), transient: (0.0, 0.04), roughness: (0.055, 0.15), memory: 0.6 },
+    Kind { weight: 0.075, limit: (0.38, 0.125), transient: (0.0, 0.04), roughness: (0.055, 0.15), memory: 0.6 },
     // Heavy tails that set in slowly, as those of returns do.
-    Kind { weight: 0.15, limit: (0.32, 0.1), transient: (-0.16, 0.27), roughness: (0.2, 0.25), memory: 0.3 },
+    Kind { weight: 0.145, limit: (0.32, 0.1), transient: (-0.16, 0.27), roughness: (0.2, 0.25), memory: 0.3 },
     // Tails that thin out, like the log-normal and the exponential.
-    Kind { weight: 0.083, limit: (0.07, 0.07), transient: (0.12, 0.22), roughness: (0.22, 0.15), memory: 0.4 },
+    Kind { weight: 0.08, limit: (0.07, 0.07), transient: (0.12, 0.22), roughness: (0.22, 0.15), memory: 0.4 },
     // Light tails, like the normal.
-    Kind { weight: 0.245, limit: (-0.08, 0.05), transient: (-0.53, 0.19), roughness: (0.05, 0.055), memory: 1.5 },
+    Kind { weight: 0.238, limit: (-0.08, 0.05), transient: (-0.53, 0.19), roughness: (0.05, 0.055), memory: 1.5 },
     // Short tails.
-    Kind { weight: 0.165, limit: (-0.48, 0.28), transient: (-0.17, 0.1), roughness: (0.075, 0.13), memory: 2.5 },
+    Kind { weight: 0.16, limit: (-0.48, 0.28), transient: (-0.17, 0.1), roughness: (0.075, 0.13), memory: 2.5 },
     // Tails with no mean. This kind is a safeguard, and was not tuned.
     Kind { weight: 0.002, limit: (1.5, 0.8), transient: (0.0, 0.05), roughness: (0.05, 0.05), memory: 2.0 },
 ];
