@@ -30,9 +30,13 @@
 #'   [extreme_expectile()]), which is measured on the values that `drift = FALSE` would use.
 #' * Where the measure is **infinite** with posterior probability above 1%, the result has a caution. Near
 #'   2.5% the upper limit becomes infinite, and near a half there is no estimate.
-#' * The prior expects an index above 0.6 to fall further out, as it does in most real data. If it does
-#'   not, the estimate is too low and the interval misses up to a fifth of the time. Such a result has
-#'   a caution too.
+#' * A **break**, which is a gap between groups of values or a spike of nearly equal ones, cannot be
+#'   followed. The automatic `k` stays above it, and a `k` that takes it in gets a caution. Where no
+#'   drifting index can be fitted at all, the result is that of `drift = FALSE`.
+#' * The prior expects a **very high index** to fall further out, as it does in most real data. Under a
+#'   steady index above 0.6 the estimate is too low, and the interval misses up to a quarter of the time.
+#'   A result has a caution when its data show an index above 0.55, but a sample from such a law can look
+#'   lighter than that. If you know the tail to be Pareto, use `drift = FALSE` or [via_weissman()].
 #'
 #' @section The prior:
 #' It is flat in \eqn{\log a(u)}. On the index it is a mixture of Gaussian processes,

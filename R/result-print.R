@@ -124,8 +124,12 @@ caution_advice <- c(
   "endpoint below the maximum" = "the fitted endpoint lies below the largest observation, which contradicts it.",
   "outside the fitted range" = "the covariates lie outside the range in which the model can be trusted.",
   "very heavy tail" = paste(
-    "the data show a tail index above 0.6. The estimate expects such a tail to thin out, and is too low if it",
+    "the data show a tail index above 0.55. The estimate expects such a tail to thin out, and is too low if it",
     "does not: compare via_splice(drift = FALSE), and see tail_diagnostics()."
+  ),
+  "break in the tail" = paste(
+    "the values that were fitted have a gap or a spike that the fitted law cannot follow.",
+    "Check them for errors, and use a `k` small enough to stay above it."
   ),
   "outlier" = "the largest value dwarfs all others. Check that it is not an error."
 )

@@ -4,8 +4,8 @@
 #' evidence.
 #'
 #' The tail is said to bend when the index of [via_splice()] more likely than not rises, or falls, by at
-#' least 0.25 between the lower and the upper half of the tail. The tail here is the top
-#' eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
+#' least 0.25 between the lower and the upper half of the tail, unless both are clearly short. The tail
+#' here is the top eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
 #'
 #' The tail is called heavy or short when the 95% interval of the maximum likelihood index lies above or
 #' below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
@@ -33,7 +33,7 @@
 #'   `"short"`), the `index` at `k`, the index `paths`, the two `tests` of [test_tail()] (`NULL` where
 #'   one does not apply), and the values that are plotted. Its `profile` has the index `along` the tail
 #'   and on its two `halves`, the `change` between them, whether it `bends`, and the probability of an
-#'   `infinite_mean`.
+#'   `infinite_mean`. It is `NULL` where no drifting index can be fitted.
 #' @examples
 #' diagnostics <- tail_diagnostics(as_losses(EuStockMarkets)[, "DAX"])
 #' diagnostics
@@ -57,9 +57,10 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
   tests <- list(heavy = test("heavy", NULL), light = test("light", k))
   plain_lower <- index$estimate - (index$estimate - index$lower) / sqrt(index$inflation)
   heavy <- index$lower > 0 || plain_lower > 0 && isTRUE(tests$heavy$p.value >= 0.05)
-  profile <- index_profile(x, given, setting)
-  judged <- if (profile$bends) profile$halves[2, ] else index
-  if (profile$bends) {
+  profile <- tryCatch(index_profile(x, given, setting), expectail_error_undefined = function(error) NULL)
+  judged <- index
+  if (isTRUE(profile$bends)) {
+    judged <- profile$halves[2, ]
     heavy <- judged$lower > 0
   }
   diagnostics <- list(
@@ -83,6 +84,6 @@ index_profile <- function(x, k, setting) {
   profile <- call_core(rs_index_profile, x = x, k = k, dependence = setting$dependence, blocks = setting$blocks)
   profile[c("along", "halves")] <- lapply(profile[c("along", "halves")], list2DF)
   names(profile$change) <- c("estimate", "lower", "upper")
-  profile$bends <- abs(profile$change[["estimate"]]) >= least_bend
+  profile$bends <- abs(profile$change[["estimate"]]) >= least_bend && any(profile$halves$upper > 0)
   profile
 }

@@ -35,7 +35,7 @@ A list of class \code{expectail_diagnostics}. It has the \code{verdict} (\code{"
 \code{"short"}), the \code{index} at \code{k}, the index \code{paths}, the two \code{tests} of \code{\link[=test_tail]{test_tail()}} (\code{NULL} where
 one does not apply), and the values that are plotted. Its \code{profile} has the index \code{along} the tail
 and on its two \code{halves}, the \code{change} between them, whether it \code{bends}, and the probability of an
-\code{infinite_mean}.
+\code{infinite_mean}. It is \code{NULL} where no drifting index can be fitted.
 }
 \description{
 One call that says in words what the tail looks like and which methods suit it, and plots the
@@ -43,8 +43,8 @@ evidence.
 }
 \details{
 The tail is said to bend when the index of \code{\link[=via_splice]{via_splice()}} more likely than not rises, or falls, by at
-least 0.25 between the lower and the upper half of the tail. The tail here is the top
-eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
+least 0.25 between the lower and the upper half of the tail, unless both are clearly short. The tail
+here is the top eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
 
 The tail is called heavy or short when the 95\% interval of the maximum likelihood index lies above or
 below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test

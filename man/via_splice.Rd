@@ -50,9 +50,13 @@ interval far out. A heap at the maximum is a cap: the law ends there, and the re
 \code{\link[=extreme_expectile]{extreme_expectile()}}), which is measured on the values that \code{drift = FALSE} would use.
 \item Where the measure is \strong{infinite} with posterior probability above 1\%, the result has a caution. Near
 2.5\% the upper limit becomes infinite, and near a half there is no estimate.
-\item The prior expects an index above 0.6 to fall further out, as it does in most real data. If it does
-not, the estimate is too low and the interval misses up to a fifth of the time. Such a result has
-a caution too.
+\item A \strong{break}, which is a gap between groups of values or a spike of nearly equal ones, cannot be
+followed. The automatic \code{k} stays above it, and a \code{k} that takes it in gets a caution. Where no
+drifting index can be fitted at all, the result is that of \code{drift = FALSE}.
+\item The prior expects a \strong{very high index} to fall further out, as it does in most real data. Under a
+steady index above 0.6 the estimate is too low, and the interval misses up to a quarter of the time.
+A result has a caution when its data show an index above 0.55, but a sample from such a law can look
+lighter than that. If you know the tail to be Pareto, use \code{drift = FALSE} or \code{\link[=via_weissman]{via_weissman()}}.
 }
 }
 
@@ -64,13 +68,14 @@ where the limit \eqn{L} and the transient \eqn{T} are normal, and \eqn{W} has va
 \eqn{e^{-|s - s'|/m}}. The roughness \eqn{r} passes from a near to a far value, along a logistic curve
 centred at \eqn{s = 2.75}.\tabular{llllll}{
    Kind of tail \tab Weight \tab L: mean, sd \tab T: mean, sd \tab r: near, far \tab m \cr
-   Turning \tab 0.26 \tab 0.08, 0.06 \tab -0.35, 0.15 \tab 1, 0.19 \tab 13 \cr
-   Wide \tab 0.02 \tab 0.38, 0.33 \tab 0.05, 0.09 \tab 0.19, 0.22 \tab 8 \cr
-   Pareto \tab 0.075 \tab 0.39, 0.12 \tab 0, 0.04 \tab 0.055, 0.15 \tab 0.6 \cr
-   Slowly heavy \tab 0.15 \tab 0.32, 0.1 \tab -0.16, 0.27 \tab 0.2, 0.25 \tab 0.3 \cr
-   Thinning \tab 0.083 \tab 0.07, 0.07 \tab 0.12, 0.22 \tab 0.22, 0.15 \tab 0.4 \cr
-   Light \tab 0.245 \tab -0.08, 0.05 \tab -0.53, 0.19 \tab 0.05, 0.055 \tab 1.5 \cr
-   Short \tab 0.165 \tab -0.48, 0.28 \tab -0.17, 0.1 \tab 0.075, 0.13 \tab 2.5 \cr
+   Turning early \tab 0.25 \tab 0.08, 0.06 \tab -0.35, 0.15 \tab 1, 0.19 \tab 13 \cr
+   Bending anywhere \tab 0.03 \tab 0, 0.1 \tab 0.3, 0.4 \tab 0.6, 0.5 \tab 2.5 \cr
+   Very heavy \tab 0.02 \tab 0.55, 0.24 \tab 0.05, 0.09 \tab 0.1, 0.12 \tab 8 \cr
+   Pareto \tab 0.075 \tab 0.38, 0.125 \tab 0, 0.04 \tab 0.055, 0.15 \tab 0.6 \cr
+   Slowly heavy \tab 0.145 \tab 0.32, 0.1 \tab -0.16, 0.27 \tab 0.2, 0.25 \tab 0.3 \cr
+   Thinning \tab 0.08 \tab 0.07, 0.07 \tab 0.12, 0.22 \tab 0.22, 0.15 \tab 0.4 \cr
+   Light \tab 0.238 \tab -0.08, 0.05 \tab -0.53, 0.19 \tab 0.05, 0.055 \tab 1.5 \cr
+   Short \tab 0.16 \tab -0.48, 0.28 \tab -0.17, 0.1 \tab 0.075, 0.13 \tab 2.5 \cr
    No mean \tab 0.002 \tab 1.5, 0.8 \tab 0, 0.05 \tab 0.05, 0.05 \tab 2 \cr
 }
 

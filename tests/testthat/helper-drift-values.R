@@ -11,6 +11,7 @@ drift_calls <- alist(
   extreme_expectile(spread^-0.85, 0.999, conf_level = 0.8),
   extreme_quantile(spread^-2, 0.999),
   extreme_expectile(c(qexp(spread), 1e4), 0.999),
+  extreme_expectile(c(qexp(spread) + 9 * (spread > 0.8), rep(13, 20)), c(0.9, 0.999), dependence = "none"),
   extreme_expectile(qpois(spread, 3), c(0.9, 0.9999)),
   extreme_quantile(pmin(qpois(spread, 3), 8), 0.9999),
   extreme_quantile(c(qexp(spread), 9, 9), 0.9999),

@@ -20,3 +20,12 @@ test_that("the stored objects of every format version still work", {
     expect_true(all(is.finite(unlist(used[names(used) != "printed"]))))
   }
 })
+
+test_that("a splice that was stored without `drift` keeps its one index", {
+  stored <- readRDS(test_path("fixtures", "objects-format-1.rds"))$estimate
+  source <- attr(stored, "sources")[[1]]
+  expect_null(source$request$method$drift)
+  for (method in list(source$request$method, via_splice(drift = FALSE))) {
+    expect_close(limits_of(extreme_expectile(list2DF(source$series), 0.999, method = method)), limits_of(stored))
+  }
+})

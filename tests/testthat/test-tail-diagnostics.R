@@ -31,3 +31,19 @@ test_that("the diagnostics name the tail and draw one page", {
   expect_equal(diagnostics$mean_excess[1], mean(largest(dax, 1:5)) - largest(dax, 6))
   expect_output(print(diagnostics), "cluster in time")
 })
+
+test_that("the diagnostics follow the index along the tail, and say when it bends", {
+  prob <- ppoints(20000)
+  falling <- tail_diagnostics(ifelse(prob > 0.02, 1 / prob, 50 + 50 * log(0.02 / prob)))
+  expect_output(print(falling), "bends: its index falls.*looks light.*can\\s+be\\s+far off")
+  along <- falling$profile$along
+  away <- abs(log((1 - along$level) / 0.02)) > 1
+  truth <- as.numeric(along$level < 0.98)
+  expect_true(all((along$lower - 0.05 < truth & truth < along$upper + 0.05)[away]))
+  expect_draws(plot(falling))
+  rising <- tail_diagnostics(ifelse(prob > 0.01, -log(prob), log(100) + ((prob / 0.01)^-0.7 - 1) / 0.7))
+  expect_output(print(rising), "bends: its index rises.*looks heavy")
+  expect_output(print(tail_diagnostics(prob^-0.4)), "no clear change")
+  expect_gt(tail_diagnostics(prob^-1.3)$profile$infinite_mean, 0.9)
+  expect_false(tail_diagnostics(qbeta(ppoints(1000), 1, 0.2))$profile$bends)
+})

@@ -57,7 +57,7 @@ impl Profile {
             pieces: (0..segments + PIECES_BEYOND).map(|piece| stretch(piece..piece + 1)).collect(),
             change: draws.quantiles(SUMMARY, |draw| index(&upper, draw) - index(&lower, draw)),
             halves: [lower, upper].map(stretch),
-            infinite_mean: draws.mean(|draw| f64::from(draw.index(draw.pieces.len() - 1) >= 1.0)),
+            infinite_mean: draws.mean(|draw| f64::from(draw.limit() >= 1.0)),
         })
     }
 }

@@ -74,6 +74,8 @@ pub enum Caution {
     EndpointBelowMaximum,
     /// The data show an index so high that the prior expects it to fall further out.
     VeryHeavy,
+    /// The values that were fitted have a gap or a spike that the law cannot follow.
+    Break,
 }
 
 impl Caution {
@@ -87,6 +89,7 @@ impl Caution {
         "outlier",
         "endpoint below the maximum",
         "very heavy tail",
+        "break in the tail",
     ];
 
     /// This caution's bit if `condition` holds, and otherwise no bit.

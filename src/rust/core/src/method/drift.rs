@@ -5,11 +5,11 @@
 
 use super::drift_fit::{Fit, Law};
 use super::scenarios::{MeasurePosterior, Scenario};
-use super::splice::{Splice, doubts, far_level, k_near, predictive_value};
+use super::splice::{Splice, doubts, far_level, k_near, predictive_value, tail_exceedances};
 use super::spliced_law::Body;
 use super::{Interval, Request, Store, constant};
 use crate::fit::Tail;
-use crate::fit::drift::Detail;
+use crate::fit::drift::{Detail, count_above_break};
 use crate::numerics::summary::smooth_quantile;
 use crate::outcome::{Caution, Estimate, Fallible, Status, require};
 
@@ -21,11 +21,18 @@ const LARGEST_K_SHARE: f64 = 0.4;
 const K_FACTOR: f64 = 16.0;
 
 /// The index from which the prior pulls a steady tail down so far that its intervals miss too often.
-const VERY_HEAVY: f64 = 0.6;
+const VERY_HEAVY: f64 = 0.55;
 
+/// The usual k, or one that leaves out every break.
 pub fn automatic_k(tail: &mut Tail) -> usize {
     let n = tail.n() as f64;
-    k_near(tail, (K_FACTOR * n.sqrt()).min(LARGEST_K_SHARE * n))
+    let mut k = k_near(tail, (K_FACTOR * n.sqrt()).min(LARGEST_K_SHARE * n));
+    while let Some(above) =
+        tail_exceedances(tail, k).ok().and_then(|it| count_above_break(&mut tail.sample, it))
+    {
+        k = above;
+    }
+    k
 }
 
 pub fn estimates(
@@ -37,12 +44,17 @@ pub fn estimates(
     store: Store,
 ) -> Fallible<()> {
     let (measure, outside) = (request.measure, (1.0 - request.conf_level) / 2.0);
-    let fit = match Fit::new(tail, k, request.dependence) {
-        // An index cannot drift across a single value.
-        Err(Status::TiedTail) => return constant::estimates(method, request, tail, k, probs, store),
-        fit => fit?,
+    let fitted =
+        Fit::new(tail, k, request.dependence).and_then(|fit| Ok((fit.posterior.draws(Detail::Centre)?, fit)));
+    let (few, fit) = match fitted {
+        // An index cannot drift across a single value, nor across a gap beyond the reach of the arithmetic.
+        Err(reason @ (Status::TiedTail | Status::NoMaximum)) => {
+            let caution = Caution::Break.when(reason == Status::NoMaximum);
+            let store: Store = &mut |level, row| store(level, row.with_cautions(caution));
+            return constant::estimates(method, request, tail, k, probs, store);
+        }
+        fitted => fitted?,
     };
-    let few = fit.posterior.draws(Detail::Centre)?;
     let wants_many = method.predictive || request.interval != Interval::None;
     let many = wants_many.then(|| fit.posterior.draws(Detail::Tails)).transpose()?;
     let (central, detailed) = (fit.scenarios(&few), many.as_ref().map(|draws| fit.scenarios(draws)));
@@ -51,15 +63,22 @@ pub fn estimates(
     let (high_share, events) = (tail.share(fit.high), fit.high_events());
     let cautions = doubts(tail, fit.high, events, detailed, measure)
         | Caution::Capped.when(fit.posterior.capped())
-        | Caution::VeryHeavy.when(indices.observed() > VERY_HEAVY);
+        | Caution::VeryHeavy.when(indices.observed() > VERY_HEAVY && !fit.posterior.capped())
+        | Caution::Break.when(fit.posterior.broken());
     let mut body = Body::new(&mut tail.sample, fit.exceedances);
     for (level, &prob) in probs.iter().enumerate() {
         let posterior = |scenarios| MeasurePosterior { scenarios, measure, prob, rule: smooth_quantile };
         let [median] = posterior(&central).quantiles(&mut body, [0.5], None);
         let finite = median.is_finite() || !posterior(&central).is_infinite_at(0.5);
         let value = require(finite, measure.infinite_status()).map(|()| median);
-        let mut row = Estimate::point(value, indices.near(prob))
-            .with_cautions(cautions | far_level(high_share, prob, events));
+        // It is the limit of the index that makes a measure infinite.
+        let gamma = if finite {
+            indices.near(prob)
+        } else {
+            few.quantiles([0.5], |draw| draw.limit())[0].max(1.0 / measure.moment())
+        };
+        let mut row =
+            Estimate::point(value, gamma).with_cautions(cautions | far_level(high_share, prob, events));
         row.inflation = fit.inflation;
         if request.interval != Interval::None {
             row = row.with_interval(fit.inflation, |median| {

@@ -194,7 +194,7 @@ mod tests {
         let nodes: Vec<(f64, f64)> = (0..(50.0 / step) as usize).map(node).collect();
         let mean = |term: &dyn Fn(f64) -> f64| nodes.iter().map(|&(y, weight)| weight * term(y)).sum::<f64>();
         assert_close(law.total_excess(), mean(&|y| y), tolerance);
-        for prob in [0.3, 0.02, 1e-3, 1e-5, 1e-8] {
+        for prob in [0.38, 0.02, 1e-3, 1e-5, 1e-8] {
             let point = law.excess_at(prob);
             let (stop_loss, survival) = law.beyond(point);
             assert_close(survival, prob, 1e-8);

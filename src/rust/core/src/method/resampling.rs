@@ -98,7 +98,7 @@ impl Tails {
     pub fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
         if let Method::Splice(Splice { drift: true, .. }) = request.method {
             match PosteriorTails::new(request, tail, k) {
-                Err(Status::TiedTail) => {}
+                Err(Status::TiedTail | Status::NoMaximum) => {}
                 tails => return tails.map(|tails| Tails::Posterior(Box::new(tails))),
             }
         }

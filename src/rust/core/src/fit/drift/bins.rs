@@ -5,7 +5,7 @@
 //! these order statistics, so its cost does not grow with k. An edge that
 //! falls among rounded values moves to the boundary of their cell, where the counts are exact.
 
-use super::heaps::tie_group;
+use super::heaps::{LEAST_CELL, tie_group};
 use crate::numerics::vector::{exp, lanes, ln, relative_exp, relative_ln};
 use crate::outcome::{Fallible, Status, require};
 
@@ -13,9 +13,6 @@ use crate::outcome::{Fallible, Status, require};
 const LAST_RANK: usize = 4;
 /// The most segments. Beyond two million exceedances they grow longer instead.
 pub const MOST_SEGMENTS: usize = 20;
-/// The fewest equal values that are taken as rounded. A pair may be chance, and as two exact
-/// values it keeps the result continuous when one observation passes another.
-const LEAST_CELL: usize = 3;
 
 /// The last knot lies this share of its segment past the maximum. Otherwise the likelihood of a pair
 /// of equal maxima would be unbounded, under a law that ends on them.

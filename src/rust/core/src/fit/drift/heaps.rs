@@ -20,6 +20,10 @@ const LEAST_HEAP: usize = 5;
 /// share the next value. A tail that went on would then have been seen to.
 const LEAST_ROUNDED_CAP: usize = 20;
 
+/// The fewest equal values that are taken as rounded. A pair may be chance, and as two exact
+/// values it keeps the result continuous when one observation passes another.
+pub const LEAST_CELL: usize = 3;
+
 /// An atom of the law above the threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Heap {
@@ -53,9 +57,10 @@ impl Split {
     pub fn new(sample: &mut Sample, tail: Exceedances) -> Self {
         let all: Vec<f64> = sample.largest(tail.count).iter().map(|x| x - tail.threshold).collect();
         let mut start = tie_group(&all, 0).end;
-        let abrupt =
-            start >= LEAST_ROUNDED_CAP && start < all.len() && 2 * start >= tie_group(&all, start).len();
-        let capped = abrupt || surplus(sample, 0..start) > 0;
+        let next = if start < all.len() { tie_group(&all, start).len() } else { usize::MAX };
+        let capped = start > LEAST_HEAP && next < LEAST_CELL
+            || start >= LEAST_ROUNDED_CAP && 2 * start >= next
+            || surplus(sample, 0..start) > 0;
         let mut split = Split { excesses: all[..start].to_vec(), heaps: Vec::new(), capped };
         while start < all.len() {
             let floor = all[start] - tolerance(&all, start);

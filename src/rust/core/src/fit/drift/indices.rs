@@ -26,6 +26,11 @@ impl MeanIndices {
 }
 
 impl Draw<'_> {
+    /// The index far beyond the data.
+    pub fn limit(&self) -> f64 {
+        self.index(self.pieces.len() - 1)
+    }
+
     /// The index on one piece.
     pub fn index(&self, piece: usize) -> f64 {
         self.pieces[piece].gamma[self.lane]

@@ -6,6 +6,7 @@
 //! go on under that prior, and end in a limit that decides which moments exist.
 
 mod bins;
+mod breaks;
 mod draws;
 mod heaps;
 mod indices;
@@ -68,6 +69,16 @@ pub struct Draw<'a> {
     pub scores: [f64; 3],
 }
 
+/// The number of observations above the highest break among the exceedances, if there is one.
+pub fn count_above_break(sample: &mut Sample, tail: Exceedances) -> Option<usize> {
+    let Split { excesses, heaps, capped } = Split::new(sample, tail);
+    let count = breaks::above_break(&Bins::new(&excesses, capped, sample.n()).ok()?)?;
+    Some(
+        count
+            + heaps.iter().filter(|heap| heap.excess > excesses[count]).map(|heap| heap.count).sum::<usize>(),
+    )
+}
+
 impl Posterior {
     /// The posterior from the exceedances of `sample`, whose information is divided by `inflation`.
     pub fn new(sample: &mut Sample, tail: Exceedances, inflation: f64) -> Fallible<Self> {
@@ -87,6 +98,11 @@ impl Posterior {
         let total: f64 = kinds.iter().map(|kind| kind.0).sum();
         kinds.iter_mut().for_each(|kind| kind.0 /= total);
         Ok(Posterior { bins, worth, kinds, heaps })
+    }
+
+    /// Whether the exceedances have a break, which the law cannot follow.
+    pub fn broken(&self) -> bool {
+        breaks::above_break(&self.bins).is_some()
     }
 
     /// Whether the law ends at the maximum, because that is a cap.
