@@ -10,6 +10,7 @@ fi
 . tools/setup.sh
 
 need_basics
+if [ "$1" = real-data ]; then need_r_packages ggplot2 survival; fi
 install_package
 study=$1
 shift

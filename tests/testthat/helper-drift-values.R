@@ -27,6 +27,22 @@ drift_calls <- alist(
   extreme_expectile(dax, c(0.001, 0.55, 0.999), interval = "bootstrap", replicates = 100),
   extreme_shortfall(spread^-1, 0.999, interval = "bootstrap", replicates = 100),
   extreme_quantile(c(qlnorm(spread), rep(5, 40)), 0.95, interval = "bootstrap", replicates = 100),
+  extreme_expectile(abs(dax), c(0.3, 0.51)),
+  extreme_quantile(c(qlnorm(spread), 8 + 1:12 * 5e-5), c(0.98, 0.9999)),
+  extreme_quantile(ppoints(20) / 1000, 0.999, k = 3),
+  extreme_shortfall(c(qlnorm(spread), rep(5, 40)), c(0.7, 0.9)),
+  extreme_quantile(c(qlnorm(spread), rep(5, 40)), c(0.7, 0.9), method = via_splice(predictive = TRUE)),
+  extreme_expectile(c(qlnorm(spread), rep(5, 40)), c(0.7, 0.9999), method = via_splice(predictive = TRUE)),
+  extreme_quantile(rep(1:6, c(400, 300, 150, 80, 45, 25)), 0.9999),
+  extreme_quantile(c(qlnorm(spread), rep(c(4, 9), c(6, 12))), c(0.97, 0.9999)),
+  extreme_quantile(c(round(qlnorm(spread), 1), rep(4, 18)), c(0.92, 0.9999)),
+  extreme_quantile(pmin(qexp(spread), qexp(0.9932)), 0.9999),
+  extreme_quantile(c(qexp(spread), 9 - 0:7 * 1.5e-3), 0.9999),
+  extreme_quantile(qexp(spread) + 1.2 * (spread > 0.88), 0.999),
+  extreme_quantile(qexp(spread) + 1.5 * (spread > 0.88), 0.999),
+  extreme_expectile(c(rep(1, 90), rep(2, 10)), c(0.7, 0.97, 0.9999)),
+  extreme_expectile(c(rep(1, 95), 2:6), c(0.7, 0.9999), method = via_splice(FALSE)),
+  extreme_expectile(dax / 100, 0.999, method = via_weissman(), interval = "bootstrap", replicates = 50),
   predict(arma_garch(dax, c(0, 0)), level = c(0.001, 0.999), interval = "bootstrap", replicates = 100)
 )
 

@@ -84,7 +84,8 @@ reference_drift_chains <- function(data, prior, worth, chains = 600, steps = 800
     worth * reference_drift_likelihood(state, data) + log(rowSums(reference_drift_density(state[, -1], prior)))
   }
   rough <- log(diff(data$knots) / diff(data$rarities))
-  scales <- exp(matrix(stats::rnorm(chains * length(data$knots), 0, 0.2), chains) + rep(rough[c(1, seq_along(rough))], each = chains))
+  rough <- rep(rough[c(1, seq_along(rough))], each = chains)
+  scales <- exp(matrix(stats::rnorm(length(rough), 0, 0.2) + rough, chains))
   state <- cbind(log(scales[, 1]), t(diff(t(scales)) / diff(data$knots)))
   height <- target(state)
   kept <- list()
@@ -113,8 +114,9 @@ reference_drift_future <- function(slopes, prior) {
   for (kind in unique(kinds)) {
     law <- prior[[kind]]
     pull <- law$covariance[-seen, seen] %*% solve(law$covariance[seen, seen])
-    noise <- future[kinds == kind, , drop = FALSE] %*% chol(law$covariance[-seen, -seen] - pull %*% law$covariance[seen, -seen])
-    future[kinds == kind, ] <- noise + t(law$mean[-seen] + pull %*% (t(slopes[kinds == kind, , drop = FALSE]) - law$mean[seen]))
+    root <- chol(law$covariance[-seen, -seen] - pull %*% law$covariance[seen, -seen])
+    centre <- law$mean[-seen] + pull %*% (t(slopes[kinds == kind, , drop = FALSE]) - law$mean[seen])
+    future[kinds == kind, ] <- future[kinds == kind, , drop = FALSE] %*% root + t(centre)
   }
   future
 }

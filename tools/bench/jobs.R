@@ -14,8 +14,10 @@ big_backtest <- function(losses, windows = 500) {
 
 # A filtered backtest of the default on 2,000 windows, beside the same with `drift = FALSE`.
 beside_one_index <- function(losses, window, arma, levels) {
-  roll <- function(method) backtest(losses[seq_len(window + 2000)], levels, window, list(method), filter = list(arma = arma))
-  list(function() roll(via_splice()), peer("expectail", "via_splice", function(run) roll(run(drift = FALSE)), within = 3))
+  x <- losses[seq_len(window + 2000)]
+  roll <- function(method) backtest(x, levels, window, list(method), filter = list(arma = arma))
+  one_index <- peer("expectail", "via_splice", function(run) roll(run(drift = FALSE)), within = 3)
+  list(function() roll(via_splice()), one_index)
 }
 
 on_one_thread <- function(code) {

@@ -3,7 +3,8 @@ source("tools/studies/common.R")
 source("tools/studies/common-trials.R")
 replicates <- replicate_count(200)
 
-files <- c(file.path("real", list.files(file.path(Sys.getenv("EXPECTAIL_SHARED"), "data", "real"))), "medical_claims.csv")
+real <- list.files(file.path(Sys.getenv("EXPECTAIL_SHARED"), "data", "real"))
+files <- c(file.path("real", real), "medical_claims.csv")
 tuning_sets <- lapply(files, function(file) shared_data(file)[[1]])
 names(tuning_sets) <- sub(".csv", "", basename(files), fixed = TRUE)
 
@@ -38,7 +39,9 @@ for (row in seq_len(nrow(settings))) {
   show_table(sprintf("n = %d, level %.6g", n, level), round(t(sapply(tables, overall)), 2))
 }
 
-methods <- list(constant = via_splice(drift = FALSE), default = via_splice(), predictive = via_splice(predictive = TRUE))
+methods <- list(
+  constant = via_splice(drift = FALSE), default = via_splice(), predictive = via_splice(predictive = TRUE)
+)
 rolled <- suppressWarnings(
   backtest(stocks, c(0.99, 0.999), 1000, methods, measure = "quantile", filter = list(arma = c(0, 0)))
 )
