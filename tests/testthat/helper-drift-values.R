@@ -1,4 +1,4 @@
-# Calls that between them reach every rule of the drifting default. Their values are recorded in fixtures/.
+# Calls that between them reach every rule of the splices. Their values are recorded in fixtures/.
 drift_calls <- alist(
   extreme_expectile(eu[, 1:2], c(1e-4, 0.55, 0.9, 0.9999)),
   extreme_quantile(dax, c(0.55, 0.99, 1 - 1e-9), conf_level = 0.5),
@@ -43,6 +43,12 @@ drift_calls <- alist(
   extreme_expectile(c(rep(1, 90), rep(2, 10)), c(0.7, 0.97, 0.9999)),
   extreme_expectile(c(rep(1, 95), 2:6), c(0.7, 0.9999), method = via_splice(FALSE)),
   extreme_expectile(dax / 100, 0.999, method = via_weissman(), interval = "bootstrap", replicates = 50),
+  extreme_expectile(rep(qlnorm((sin(1:100) * 10000) %% 1), each = 8), c(0.7, 0.97, 0.9999)),
+  extreme_expectile(spread, c(0.7, 0.9999), method = via_splice(predictive = TRUE)),
+  extreme_expectile(qgeom(spread, 0.5), c(0.7, 0.9999), method = via_splice(FALSE)),
+  extreme_expectile(qexp(ppoints(10)), c(0.7, 0.9999), method = via_splice(FALSE)),
+  extreme_expectile(qt(ppoints(30), 3), c(0.7, 0.9999), method = via_splice(FALSE)),
+  extreme_quantile(spread, c(0.7, 0.9999), method = via_splice(FALSE, TRUE)),
   predict(arma_garch(dax, c(0, 0)), level = c(0.001, 0.999), interval = "bootstrap", replicates = 100)
 )
 
