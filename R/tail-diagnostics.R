@@ -4,8 +4,10 @@
 #' evidence.
 #'
 #' The tail is said to bend when the index of [via_splice()] more likely than not rises, or falls, by at
-#' least 0.25 between the lower and the upper half of the tail, unless both are clearly short. The tail
-#' here is the top eighth of the data, or more in a small sample, and is halved on the scale of log ranks.
+#' least 0.25 between the lower and the upper half of the tail, unless both are clearly short. Half that
+#' change is enough if the maximum likelihood index lies outside the upper half's 95% interval, on the lower
+#' half's side. The tail here is the top eighth of the data, or more in a small sample, and is halved on
+#' the scale of log ranks.
 #'
 #' The tail is called heavy or short when the 95% interval of the maximum likelihood index lies above or
 #' below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
@@ -57,7 +59,10 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
   tests <- list(heavy = test("heavy", NULL), light = test("light", k))
   plain_lower <- index$estimate - (index$estimate - index$lower) / sqrt(index$inflation)
   heavy <- index$lower > 0 || plain_lower > 0 && isTRUE(tests$heavy$p.value >= 0.05)
-  profile <- tryCatch(index_profile(x, given, setting), expectail_error_undefined = function(error) NULL)
+  profile <- tryCatch(
+    index_profile(x, given, setting, index$estimate),
+    expectail_error_undefined = function(error) NULL
+  )
   judged <- index
   if (isTRUE(profile$bends)) {
     judged <- profile$halves[2, ]
@@ -79,11 +84,15 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
 # extrapolated scale threefold. The prior shrinks the change, so that noise seldom reaches it.
 least_bend <- 0.25
 
-# The drifting index of the values `x`, for a checked `k` and dependence `setting`.
-index_profile <- function(x, k, setting) {
+# The drifting index of the values `x`, for a checked `k` and dependence `setting`. `one_index` is the
+# estimate that takes the index to be constant.
+index_profile <- function(x, k, setting, one_index) {
   profile <- call_core(rs_index_profile, x = x, k = k, dependence = setting$dependence, blocks = setting$blocks)
   profile[c("along", "halves")] <- lapply(profile[c("along", "halves")], list2DF)
   names(profile$change) <- c("estimate", "lower", "upper")
-  profile$bends <- abs(profile$change[["estimate"]]) >= least_bend && any(profile$halves$upper > 0)
+  change <- profile$change[["estimate"]]
+  far <- profile$halves[2, ]
+  misleading <- if (change < 0) one_index > far$upper else one_index < far$lower
+  profile$bends <- abs(change) >= (if (misleading) least_bend / 2 else least_bend) && any(profile$halves$upper > 0)
   profile
 }

@@ -84,7 +84,8 @@ test_that("the Belgian claims get an estimate that covers, and are said to bend"
   expect_gt(mean(risk$lower < truth & truth < risk$upper), 0.83)
   expect_close(median(risk$estimate), truth, 0.4)
   expect_output(print(tail_diagnostics(claims)), "The tail bends: its index falls")
-  expect_gt(mean(apply(samples[, 1:20], 2, function(x) tail_diagnostics(x)$profile$bends)), 0.6)
+  expect_true(tail_diagnostics(withr::with_seed(1, sample(claims, 1500)))$profile$bends)
+  expect_gt(mean(apply(samples[, 1:20], 2, function(x) tail_diagnostics(x)$profile$bends)), 0.8)
 })
 
 test_that("results move smoothly as one value passes through the tail", {
