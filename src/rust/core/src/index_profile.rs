@@ -37,9 +37,8 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(tail: &mut Tail, k: usize, dependence: Dependence) -> Fallible<Self> {
-        let posterior = Fit::new(tail, k, dependence)?.posterior;
-        let (draws, rarities, segments) =
-            (posterior.draws(Detail::Tails)?, posterior.rarities(), posterior.segments());
+        let (fit, draws) = Fit::with_draws(tail, k, dependence, Detail::Tails)?;
+        let (rarities, segments) = (fit.posterior.rarities(), fit.posterior.segments());
         let mean = |pieces: &std::ops::Range<usize>, of: &dyn Fn(usize) -> f64| {
             pieces.clone().map(of).sum::<f64>() / pieces.len() as f64
         };

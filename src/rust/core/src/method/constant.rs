@@ -4,8 +4,9 @@
 //! with the level and the measures agree with each other. Its rules were chosen by simulation on
 //! textbook laws, and are fixed: stored results are recomputed with them.
 
+use super::mixed_laws::Predictive;
 use super::scenarios::{Counts, MeasurePosterior, Scenario, infinite_share, measure_of, sorted};
-use super::splice::{Splice, doubts, far_level, k_near, predictive_value, tail_exceedances};
+use super::splice::{Splice, doubts, far_level, k_near, tail_exceedances};
 use super::spliced_law::Body;
 use super::tail_law::GpTail;
 use super::{Interval, Measure, Request, Store};
@@ -82,6 +83,7 @@ pub fn estimates(
         _ => measure.exists(centre.fit.gamma),
     };
     let mut body = Body::new(&mut tail.sample, exceedances);
+    let predictive = method.predictive.then(|| Predictive::new(&scenarios, measure));
     for (level, &prob) in probs.iter().enumerate() {
         let value = exists.map(|()| measure_of(&mut body, measure, &centre, prob, 0.0));
         let far = far_level(centre.mass, prob, posterior.effective_count());
@@ -96,8 +98,8 @@ pub fn estimates(
                 Ok((lower.min(value), upper.max(value)))
             });
         }
-        if method.predictive {
-            row = row.with_value(|| predictive_value(&mut body, &scenarios, measure, prob));
+        if let Some(law) = &predictive {
+            row = row.with_value(|| measure_of(&mut body, measure, law, prob, 0.0));
         }
         store(level, row);
     }

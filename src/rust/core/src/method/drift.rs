@@ -3,9 +3,10 @@
 //! The estimate is the posterior median, and the interval has equal tails. Every law's measure
 //! increases with the level, and so they do.
 
-use super::drift_fit::{Fit, Law};
-use super::scenarios::{MeasurePosterior, Scenario};
-use super::splice::{Splice, doubts, far_level, k_near, predictive_value, tail_exceedances};
+use super::drift_fit::{Fit, Law, needs_one_index};
+use super::mixed_laws::Predictive;
+use super::scenarios::{MeasurePosterior, Scenario, measure_of};
+use super::splice::{Splice, doubts, far_level, k_near, tail_exceedances};
 use super::spliced_law::Body;
 use super::{Interval, Request, Store, constant};
 use crate::fit::Tail;
@@ -13,8 +14,8 @@ use crate::fit::drift::{Detail, count_above_break};
 use crate::numerics::summary::smooth_quantile;
 use crate::outcome::{Caution, Estimate, Fallible, Status, require};
 
-/// The most of a sample that is modelled. The index may drift, so values far below the tail do no
-/// harm, and they show what kind of tail it is.
+/// The most of a sample that is modelled. The index may drift, so values far below the tail can be
+/// used, short of a break, and they show what kind of tail it is.
 const LARGEST_K_SHARE: f64 = 0.4;
 /// In large samples k is this multiple of √n, which meets that share at n = 1,600. That keeps time and
 /// memory small, and still spans many halvings of the rank.
@@ -44,11 +45,8 @@ pub fn estimates(
     store: Store,
 ) -> Fallible<()> {
     let (measure, outside) = (request.measure, (1.0 - request.conf_level) / 2.0);
-    let fitted =
-        Fit::new(tail, k, request.dependence).and_then(|fit| Ok((fit.posterior.draws(Detail::Centre)?, fit)));
-    let (few, fit) = match fitted {
-        // An index cannot drift across a single value, nor across a gap beyond the reach of the arithmetic.
-        Err(reason @ (Status::TiedTail | Status::NoMaximum)) => {
+    let (fit, few) = match Fit::with_draws(tail, k, request.dependence, Detail::Centre) {
+        Err(reason) if needs_one_index(reason) => {
             let caution = Caution::Break.when(reason == Status::NoMaximum);
             let store: Store = &mut |level, row| store(level, row.with_cautions(caution));
             return constant::estimates(method, request, tail, k, probs, store);
@@ -66,6 +64,7 @@ pub fn estimates(
         | Caution::VeryHeavy.when(indices.observed() > VERY_HEAVY && !fit.posterior.capped())
         | Caution::Break.when(fit.posterior.broken());
     let mut body = Body::new(&mut tail.sample, fit.exceedances);
+    let predictive = method.predictive.then(|| Predictive::new(detailed, measure));
     for (level, &prob) in probs.iter().enumerate() {
         let posterior = |scenarios| MeasurePosterior { scenarios, measure, prob, rule: smooth_quantile };
         let [median] = posterior(&central).quantiles(&mut body, [0.5], None);
@@ -89,8 +88,8 @@ pub fn estimates(
             });
             row = row.with_cautions(Caution::InfiniteMoment.when(row.upper.is_infinite()));
         }
-        if method.predictive {
-            row = row.with_value(|| predictive_value(&mut body, detailed, measure, prob));
+        if let Some(law) = &predictive {
+            row = row.with_value(|| measure_of(&mut body, measure, law, prob, 0.0));
         }
         store(level, row);
     }

@@ -8,8 +8,8 @@ use super::splice::tail_exceedances;
 use super::tail_law::share_at_score;
 use crate::dependence::Dependence;
 use crate::fit::Tail;
-use crate::fit::drift::{Draw, Draws, Posterior};
-use crate::outcome::Fallible;
+use crate::fit::drift::{Detail, Draw, Draws, Posterior};
+use crate::outcome::{Fallible, Status};
 use crate::sample::Exceedances;
 
 /// A law of the posterior.
@@ -29,6 +29,12 @@ pub struct Fit {
     heaped: usize,
 }
 
+/// Whether a fit that failed for this `reason` gives way to the splice with one index. An index cannot
+/// drift across a single value, nor across a gap beyond the reach of the arithmetic.
+pub fn needs_one_index(reason: Status) -> bool {
+    matches!(reason, Status::TiedTail | Status::NoMaximum)
+}
+
 impl Fit {
     pub fn new(tail: &mut Tail, k: usize, dependence: Dependence) -> Fallible<Self> {
         let exceedances = tail_exceedances(tail, k)?;
@@ -40,6 +46,18 @@ impl Fit {
         let counts = Counts::new(tail, exceedances, at_threshold);
         let heaped = posterior.heaps.iter().map(|heap| heap.count).sum();
         Ok(Fit { exceedances, posterior, high, inflation, counts, heaped })
+    }
+
+    /// The fit with its draws, either of which can fail.
+    pub fn with_draws(
+        tail: &mut Tail,
+        k: usize,
+        dependence: Dependence,
+        detail: Detail,
+    ) -> Fallible<(Self, Draws)> {
+        let fit = Fit::new(tail, k, dependence)?;
+        let draws = fit.posterior.draws(detail)?;
+        Ok((fit, draws))
     }
 
     /// The number of independent values that the high ones are worth, if so many lie outside heaps.

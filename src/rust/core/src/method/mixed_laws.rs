@@ -92,7 +92,7 @@ pub struct Predictive<'a, L> {
 }
 
 impl<'a, L: TailLaw> Predictive<'a, L> {
-    /// Some of the scenarios must have a finite `measure`.
+    /// It can be used only if some of the scenarios have a finite `measure`.
     pub fn new(scenarios: &'a [Scenario<L>], measure: Measure) -> Self {
         let faded = |it: &'a Scenario<L>| {
             let room = positive_part(1.0 - measure.moment() * it.law.index());

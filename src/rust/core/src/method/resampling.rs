@@ -1,6 +1,6 @@
 //! The series of a bootstrap: the data resampled, with their exceedances drawn from a fitted tail.
 
-use super::drift_fit::Fit;
+use super::drift_fit::{Fit, needs_one_index};
 use super::scenarios::measure_of;
 use super::splice::Splice;
 use super::spliced_law::Body;
@@ -60,8 +60,7 @@ pub struct PosteriorTails {
 
 impl PosteriorTails {
     fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
-        let fit = Fit::new(tail, k, request.dependence)?;
-        let draws = fit.posterior.draws(Detail::Tails)?;
+        let (fit, draws) = Fit::with_draws(tail, k, request.dependence, Detail::Tails)?;
         let (mut picks, mut total) = (Vec::with_capacity(request.replicates), 0.0);
         for (position, draw) in draws.iter().enumerate() {
             total += draw.weight;
@@ -98,7 +97,7 @@ impl Tails {
     pub fn new(request: &Request, tail: &mut Tail, k: usize) -> Fallible<Self> {
         if let Method::Splice(Splice { drift: true, .. }) = request.method {
             match PosteriorTails::new(request, tail, k) {
-                Err(Status::TiedTail | Status::NoMaximum) => {}
+                Err(reason) if needs_one_index(reason) => {}
                 tails => return tails.map(|tails| Tails::Posterior(Box::new(tails))),
             }
         }

@@ -1,8 +1,6 @@
 //! The spliced methods: the data up to a threshold, and a posterior for the law above it.
 
-use super::mixed_laws::Predictive;
-use super::scenarios::{Scenario, infinite_share, measure_of};
-use super::spliced_law::Body;
+use super::scenarios::{Scenario, infinite_share};
 use super::tail_law::TailLaw;
 use super::{Measure, Request, Store, constant, drift};
 use crate::fit::Tail;
@@ -87,14 +85,4 @@ const LEAST_REACH: f64 = 5.0;
 /// from `count` independent values changes the estimate by a factor of e.
 pub fn far_level(mass: f64, prob: f64, count: f64) -> u16 {
     Caution::FarLevel.when((mass / prob).ln() > count.sqrt().max(LEAST_REACH))
-}
-
-/// The measure of the posterior predictive law.
-pub fn predictive_value(
-    body: &mut Body,
-    scenarios: &[Scenario<impl TailLaw>],
-    measure: Measure,
-    prob: f64,
-) -> f64 {
-    measure_of(body, measure, &Predictive::new(scenarios, measure), prob, 0.0)
 }

@@ -19,7 +19,7 @@ pub const MOST_SEGMENTS: usize = 20;
 const OVERHANG: f64 = 0.01;
 
 /// A point at which the number of larger values is known.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 struct Edge {
     excess: f64,
     beyond: usize,

@@ -1,8 +1,8 @@
 //! Importance sampling of whole laws, a block of draws at a time.
 //!
 //! The scales at the two ends are drawn first, on the log scale. The others follow from the top down,
-//! each log-normal about its normal mean given those already drawn. That follows the narrow ridge of a steady index, which
-//! is straight in the scales, and also the skew of a scale that few values inform on.
+//! each log-normal about its normal mean given those already drawn. That follows the narrow ridge of a
+//! steady index, which is straight in the scales, and also the skew of a scale that few values inform on.
 
 use super::bins::{Bins, MOST_SEGMENTS, Passage};
 use super::mode::Mode;
