@@ -122,9 +122,9 @@ reference_drift_future <- function(slopes, prior) {
 }
 
 # Laws from the posterior: for each piece, in columns, its `start`, `scale`, `gamma` and `survival`.
-reference_drift_laws <- function(x, k, inflation = 1, every_rank = FALSE, ...) {
+reference_drift_laws <- function(x, k, inflation = 1, every_rank = FALSE, heaps = 0, ...) {
   data <- reference_drift_data(x, k, every_rank)
-  prior <- reference_drift_prior(data$rarities)
+  prior <- reference_drift_prior(data$rarities, heaps)
   state <- reference_drift_chains(data, prior, 1 / inflation, ...)
   gamma <- cbind(state[, -1], reference_drift_future(state[, -1], prior))
   start <- scale <- survival <- gamma

@@ -43,6 +43,19 @@ test_that("it agrees for a clustered series, and nearly with the likelihood of e
   expect_posterior(reference_drift_laws(x, 80, every_rank = TRUE), x, 0.04, k = 80, dependence = "none")
 })
 
+test_that("above a heap, it agrees with chains on the other values", {
+  skip_on_cran()
+  set.seed(30)
+  x <- qlnorm(ppoints(500))
+  # The reference keeps the size of the sample, with the heap's values out of the way in the body.
+  laws <- reference_drift_laws(c(x, rep(0, 40)), 160, heaps = 1)
+  for (level in c(0.998, 0.9999)) {
+    result <- extreme_quantile(c(x, rep(largest(x, 90), 40)), level, 200, dependence = "none")
+    gaps <- reference_probabilities(laws, 1, result) - c(0.5, 0.025, 0.975)
+    expect_lt(max(abs(gaps) / c(4, 1, 1)), 0.0175)
+  }
+})
+
 test_that("results keep their recorded values", {
   recorded <- read.csv(test_path("fixtures", "splice-drift-values.csv"))
   found <- drift_values()

@@ -119,3 +119,17 @@ pub fn add_intervals(
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pivoted_limits_carry_each_ratio_over_to_the_estimate() {
+        // From the origin 1, the truths are 1/2, 1, 2, 3 and infinitely many times their estimates.
+        let pairs =
+            [(3.0, 5.0), (4.0, 4.0), (7.0, 4.0), (7.0, 3.0), (f64::INFINITY, f64::INFINITY), (2.0, 0.5)];
+        assert_eq!(pivoted_limits(11.0, 1.0, pairs.into_iter(), 0.5), Ok((11.0, 31.0)));
+        assert_eq!(pivoted_limits(11.0, 1.0, pairs.into_iter(), 0.75), Ok((8.5, f64::INFINITY)));
+    }
+}

@@ -153,3 +153,25 @@ impl<L: TailLaw> TailLaw for Predictive<'_, L> {
         self.mean(|law| law.sides(distance, &COARSE))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::GpFit;
+    use crate::method::tail_law::GpTail;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn laws_fade_out_of_the_predictive_one_as_their_moment_grows() {
+        let scenario = |gamma| Scenario {
+            law: GpTail { fit: GpFit { gamma, scale: 1.0 }, mass: 1.0 },
+            weight: 1.0 / 3.0,
+            noise: 0.0,
+        };
+        let scenarios = [0.5, 0.95, 1.25].map(scenario);
+        // The means are 2 and 20, and the second law keeps a quarter of its weight.
+        assert_close(Predictive::new(&scenarios, Measure::EXPECTILE).total_excess(), 7.0 / 1.25, 1e-12);
+        let survival = 1.5f64.powf(-2.0) + 1.95f64.powf(-1.0 / 0.95) + 2.25f64.powf(-0.8);
+        assert_close(Predictive::new(&scenarios, Measure::QUANTILE).beyond(1.0).1, survival / 3.0, 1e-12);
+    }
+}

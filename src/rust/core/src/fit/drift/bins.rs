@@ -257,6 +257,22 @@ mod tests {
     }
 
     #[test]
+    fn values_at_a_cap_count_as_having_got_that_far() {
+        let direct = |gamma: f64, scale: f64| {
+            let survival = |y: f64| (-inverse_box_cox(y / scale, gamma)).exp();
+            20.0 * (1.0 - survival(1.0)).ln()
+                + 9.0 * (survival(1.0) - survival(2.0)).ln()
+                + 6.0 * survival(2.5).ln()
+        };
+        let bins = Bins::new(&[vec![2.5; 6], vec![1.5; 9], vec![0.5; 20]].concat(), true, 100).unwrap();
+        assert_close(
+            binned(&bins, 0.5, 1.0) - binned(&bins, -0.2, 2.0),
+            direct(0.5, 1.0) - direct(-0.2, 2.0),
+            1e-10,
+        );
+    }
+
+    #[test]
     fn one_distinct_value_is_no_tail() {
         assert_eq!(Bins::new(&[2.0; 9], false, 50).err(), Some(Status::TiedTail));
         assert!(Bins::new(&[2.0, 2.0, 2.0, 1.0], false, 50).is_ok());
