@@ -12,8 +12,8 @@
 #' the ratios that [extreme_expectile()] describes. `vignette("conditional-risk")`
 #' has the measured coverage.
 #'
-#' A forecast that should be exceeded as often as its level says needs
-#' `method = via_splice(predictive = TRUE)`.
+#' An extreme estimate is exceeded more often than its level says. For a forecast, use
+#' `method = via_splice(predictive = TRUE)`, which comes closer.
 #'
 #' @inheritParams extreme_expectile
 #' @param object A fit from [tail_regression()] or [arma_garch()].

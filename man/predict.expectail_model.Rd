@@ -68,8 +68,8 @@ responses, refits everything but the bandwidth, and takes percentiles, or under 
 the ratios that \code{\link[=extreme_expectile]{extreme_expectile()}} describes. \code{vignette("conditional-risk")}
 has the measured coverage.
 
-A forecast that should be exceeded as often as its level says needs
-\code{method = via_splice(predictive = TRUE)}.
+An extreme estimate is exceeded more often than its level says. For a forecast, use
+\code{method = via_splice(predictive = TRUE)}, which comes closer.
 }
 \examples{
 fit <- arma_garch(as_losses(EuStockMarkets)[, "DAX"], arma = c(0, 0))

@@ -54,7 +54,7 @@ interval far out. A heap at the maximum is a cap: the law ends there, and the re
 followed. The automatic \code{k} stays above it, and a \code{k} that takes it in gets a caution. Where no
 drifting index can be fitted at all, the result is that of \code{drift = FALSE}.
 \item The prior expects a \strong{very high index} to fall further out, as it does in most real data. Under a
-steady index above 0.6 the estimate is too low, and the interval misses up to a quarter of the time.
+steady index above 0.6 the estimate is too low, and the interval misses too often.
 A result has a caution when its data show an index above 0.55, but a sample from such a law can look
 lighter than that. If you know the tail to be Pareto, use \code{drift = FALSE} or \code{\link[=via_weissman]{via_weissman()}}.
 }
