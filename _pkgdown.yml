@@ -36,7 +36,7 @@ reference:
   - study_design
   - plot.expectail_study
 - title: What can I do with a result?
-  contents: [expectail_estimate, plot.expectail_estimate, expectail_tidiers, expectail_autoplot]
+  contents: [expectail_estimate, cautions, plot.expectail_estimate, expectail_tidiers, expectail_autoplot]
 - title: The names of ExtremeRisks and Expectrem
   desc: For scripts that were written for those packages, and for the true values of named laws.
   contents: [mirror-extremerisks, mirror-extremerisks-joint, mirror-simulators, mirror-expectrem, population-values]

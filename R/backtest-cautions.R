@@ -8,10 +8,16 @@ caution_shares <- function(counts, job) {
   matrix(shares, ncol = length(job$requests), dimnames = list(core_codes()$caution, names(job$requests)))
 }
 
-# A line for each method and caution that speaks against it. A backtest in a format before 3 has none stored.
 backtest_caution_notes <- function(x) {
+  column <- x[["caution"]]
+  where <- function(rows) if (all(rows)) "" else sprintf(" (%s)", enumerate(names(column)[rows]))
+  c(caution_notes(column, where), unname(method_caution_notes(x)))
+}
+
+# A line for each caution that speaks against a method, by its code. A backtest in a format before 3 has none stored.
+method_caution_notes <- function(x) {
   stored <- Filter(Negate(is.null), lapply(x$series, `[[`, "cautions"))
-  unlist(lapply(c(disqualifying_cautions, "Halted"), function(code) {
+  unlist(sapply(c(disqualifying_cautions, "Halted"), simplify = FALSE, function(code) {
     # These two are facts, and no tests.
     least <- if (code %in% c("IndexAtBound", "Halted")) .Machine$double.xmin else least_cautioned_share
     places <- unlist(Map(function(name, shares) {
@@ -23,13 +29,14 @@ backtest_caution_notes <- function(x) {
       sprintf("%s%% of %s%s", signif(100 * shares[code, methods], 2), methods, series)
     }, names(stored), stored))
     if (length(places) > 0) {
-      sprintf("Caution (%s): %s", enumerate(places), caution_advice(caution_texts[[code]]))
+      sprintf("Caution (%s): %s", enumerate(places), caution_table[[code]][2])
     }
   }))
 }
 
 # Warns of the cautions that speak against a forecast of the step after the data.
 warn_of_next_cautions <- function(x) {
+  for (note in caution_notes(x[["caution"]])) alert("caution", note)
   for (shares in Filter(Negate(is.null), lapply(x$series, `[[`, "next_cautions"))) {
     warn_of_cautions(caution_texts[rownames(shares)[rowSums(shares) > 0]])
   }

@@ -75,7 +75,11 @@ compare_forecasts <- function(backtest, ..., k = NULL, others = NULL, observed =
     do.call(rbind, c(tables, make.row.names = FALSE))
   }
   result <- list(comparison = tabulate(function(it) pair_tests(it, alpha)), calibration = tabulate(calibration_tests))
-  structure(result, class = "expectail_comparison", horizon = contests[[1]]$horizon, format_version = format_version)
+  structure(
+    result,
+    class = "expectail_comparison", horizon = contests[[1]]$horizon, format_version = format_version,
+    caution = if (inherits(backtest, "expectail_backtest")) backtest[["caution"]]
+  )
 }
 
 # The fewest windows that are tested.
@@ -133,5 +137,6 @@ print.expectail_comparison <- function(x, digits = 3, rows = 40, ...) {
     cat("\n")
     say("Caution: there are too few windows for this level, so the tests have little power.")
   }
+  say_notes(caution_notes(attr(x, "caution")))
   invisible(x)
 }

@@ -33,7 +33,7 @@ backtest_contests <- function(x, k = NULL) {
 }
 
 #' The matrices of forecasts that were made elsewhere, in the order of the time that they or `observed` have
-#' @param observed From `read_observed()`.
+#' @param observed From `forecast_matrix()`.
 #' @return A list of the `contest_matrices`, and the `order` of the rows of `observed`.
 #' @noRd
 outside_matrices <- function(forecast, arg, observed, level, quantile, volatility) {
@@ -70,8 +70,9 @@ outside_matrices <- function(forecast, arg, observed, level, quantile, volatilit
 
 # The contest of forecasts that were made elsewhere. `level` may have a value for each observation.
 outside_contest <- function(forecast, arg, observed, level, p, quantile, volatility = NULL) {
-  observed <- read_observed(observed)
-  if (!length(check_level(level)) %in% c(1, nrow(observed))) {
+  observed <- forecast_matrix(observed, "observed", any(check_level(level) >= 0.5))
+  check_single(as.data.frame(observed), "observed")
+  if (!length(level) %in% c(1, nrow(observed))) {
     refuse_argument("level", "one level, or one for each observation", level, "level")
   }
   found <- outside_matrices(forecast, arg, observed, level, quantile, volatility)

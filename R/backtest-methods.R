@@ -5,7 +5,8 @@ print.expectail_backtest <- function(x, digits = 4, rows = 40, ...) {
   job <- x$job
   counts <- vapply(x$series, function(one) length(past_windows(one)), 0)
   say(sprintf(
-    "Backtest of the %s%s on %s %s windows of %s%s%s.", job$measure$name, over_steps(job), span(counts),
+    "Backtest of the %s%s%s on %s %s windows of %s%s%s.", job$measure$name, over_steps(job),
+    if (all(job$levels$lower == 1)) ", in the lower tail," else "", span(counts),
     if (job$expanding) "expanding" else "rolling", with_commas(job$window),
     if (length(counts) > 1) sprintf(", for each of %d series", length(counts)) else "",
     if (is.null(job$filter)) "" else paste(", filtered by", garch_title(job$filter))

@@ -59,7 +59,8 @@ backtest <- function(x, level, window, methods = list(splice = via_splice()), k 
   measure <- chosen_measure(measure, p)
   total <- check_horizon(horizon, paths)
   keep_all <- check_choice(keep, c("forecasts", "scores"), "keep") == "forecasts"
-  series <- dated_series(x, na.rm)
+  records <- clean_series(check_dates_distinct(read_series(x), "x"), na.rm, least_for_tail + 1L, use = "sequence")
+  series <- lapply(records, function(record) list(x = record$values, time = record$times %||% record$slots))
   sizes <- vapply(series, function(one) length(one$x), 0)
   window <- check_count(if (!missing(window)) window, "window", least_for_tail, min(sizes) - horizon)
   filter <- check_filter(filter, window)
@@ -72,19 +73,12 @@ backtest <- function(x, level, window, methods = list(splice = via_splice()), k 
   job <- c(job, list(window = window, expanding = check_flag(expanding, "expanding"), filter = filter), total)
   check_backtest_size(job, sum(sizes - window + 1), keep_all)
   result <- list(job = job, series = roll_and_score(series, job, keep_all), statuses = core_statuses())
+  upper <- any(job$levels$lower == 0)
+  caution <- vapply(warn_of_doubts(records, upper = upper), function(one) doubt_column(one$doubts, upper = upper), "")
+  result$caution <- if (any(nzchar(caution))) caution
   reasons <- Reduce(`+`, lapply(result$series, `[[`, "reasons"))
   report_failures(reasons, sum(vapply(result$series, function(one) sum(one$failures < length(one$time)), 0)) > 0)
   structure(result, class = "expectail_backtest", format_version = format_version)
-}
-
-# For each series, its values `x` and their `time`.
-dated_series <- function(x, na.rm) {
-  input <- read_series(x)
-  check_dates_distinct(input, "x")
-  input$times <- series_times(x, input) %||% input$slots
-  input <- subset_input(input, given_in_each(input, na.rm, "x"))
-  clean <- clean_series(input, least = least_for_tail + 1L, varying = TRUE)
-  Map(function(values, time) list(x = values, time = time), clean, input$times)
 }
 
 check_filter <- function(filter, window) {

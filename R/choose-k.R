@@ -42,16 +42,15 @@ choose_k <- function(x, rule = c("stability", "amse"), estimator = NULL, bias_re
   if (!missing(x) && inherits(x, "expectail_estimate")) {
     return(stable_choice(check_path(x, rule), window))
   }
-  series <- clean_series(x, na.rm, least_for_tail, varying = TRUE)
-  check_single(series, "x")
+  series <- warn_of_doubts(check_single(clean_series(x, na.rm, least_for_tail), "x"))
   estimator <- if (rule == "amse") check_choice(estimator %||% "hill", "hill", "estimator") else estimator %||% "ml"
   index <- index_request(estimator, bias_reduce, p)
-  grid <- call_core(rs_path_grid, x = series[[1]], window = window)
+  grid <- call_core(rs_path_grid, x = series[[1]]$values, window = window)
   ks <- grid$k
   if (rule == "stability") {
     return(stable_choice(index_rows(series, index, ks), window, grid$n))
   }
-  second <- call_core(rs_second_order, x = series[[1]])
+  second <- call_core(rs_second_order, x = series[[1]]$values)
   path <- index_rows(series, index, sort(unique(c(second$k, ks[ks <= max(4 * second$k, 50)]))))
   new_choice(path, which(path$k == second$k), "amse", rho = second$rho, beta = second$beta)
 }

@@ -22,7 +22,8 @@
 #' `_argument`, `_undefined` (the estimator does not apply), `_limit` (the request is too large),
 #' `_censored`, `_format`, `_worker` and `_internal`.
 #' Warnings have class `expectail_warning` and a specific class. A message
-#' of class `expectail_message` says how a table was read: see [as_series()].
+#' of class `expectail_message` says how a table was read: see [as_series()]. [cautions()] lists the reasons to doubt
+#' a result.
 #'
 #' @section Limits:
 #' A request past a limit is refused before any work is done.

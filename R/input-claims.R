@@ -27,61 +27,35 @@
 #' @name censored_claims
 NULL
 
-#' The checked series for a measure by a `method`, from data, claims or a fit
-#' @param timed Whether to add the attribute `years`, from `observed_years()`.
-#' @noRd
-read_losses <- function(x, na.rm, method, least = least_for_tail, timed = FALSE) {
-  if (missing(x) || !inherits(x, c("Surv", "expectail_tail"))) {
-    input <- read_series(x)
-    series <- clean_series(input, na.rm, least, varying = TRUE)
-    return(if (timed) structure(series, years = observed_years(x, input)) else series)
-  }
-  check_flag(na.rm, "na.rm")
-  series <- if (inherits(x, "Surv")) claim_series(x, na.rm) else x$series
-  if (!is.null(claims_of(series)) && !abilities(resolve_method(method, list(p = 2)))$takes_claims) {
-    refuse_claims(sprintf("The method %s", method$label), "Use via_splice(), the default.")
-  }
-  series
-}
-
 refuse_claims <- function(owner, remedy) {
   refuse("censored", paste(owner, "cannot allow for censored or truncated claims."), remedy)
 }
 
-# NULL for plain series. Claims are one series, with whether each is `complete`, and any `deductible`.
-claims_of <- function(series) {
-  attr(series[[1]], "claims", exact = TRUE)
+refuse_surv <- function(owner) {
+  refuse_claims(owner, "Only a measure such as extreme_quantile() takes them, as a Surv object: see ?censored_claims.")
 }
 
-claim_series <- function(x, na.rm) {
-  table <- unclass(x)
-  if (!isTRUE(attr(x, "type") %in% c("right", "counting"))) {
+# The `record` of censored claims, without those that are missing.
+checked_claims <- function(record, na.rm, place) {
+  unknown <- which(is.na(record$claims$deductible))
+  if (!na.rm && length(unknown) > 0 && !anyNA(record$values)) {
     refuse(
-      "censored", sprintf("`x` is a Surv object of type %s.", describe(attr(x, "type"))),
-      "Use Surv(amount, complete) or Surv(deductible, amount, complete)."
-    )
-  }
-  amount <- as.double(table[, ncol(table) - 1])
-  deductible <- if (ncol(table) == 3) as.double(table[, 1])
-  if (!na.rm && anyNA(deductible) && !anyNA(amount)) {
-    refuse(
-      "data", sprintf("Claim %d of `x` has no deductible below its amount.", which(is.na(deductible))[1]),
+      "data", sprintf("Claim %d of %s has no deductible below its amount.", unknown[1], place),
       paste(
         "Give amounts from the ground up, as the payment plus the deductible.",
         "Where there is none, give 0, or -1 if some claims are 0."
       )
     )
   }
-  kept <- given_values(replace(amount, is.na(rowSums(table)), NA), na.rm, "`x`")
-  complete <- table[kept, ncol(table)] == 1
-  distinct <- length(unique(amount[kept][complete]))
+  record <- subset_record(record, given_values(replace(record$values, unknown, NA), na.rm, place))
+  distinct <- length(unique(record$values[record$claims$complete == 1]))
   if (distinct < least_for_tail) {
     refuse(
-      "censored", sprintf("Only %d distinct amounts of `x` are complete, among %d claims.", distinct, sum(kept)),
+      "censored", sprintf("Only %d distinct amounts of %s are complete, among %d claims.", distinct, place, record$size),
       sprintf("At least %d are needed. The last argument of Surv() is TRUE for a complete claim.", least_for_tail)
     )
   }
-  list(x = structure(amount[kept], claims = list(complete = as.integer(complete), deductible = deductible[kept])))
+  record
 }
 
 # The losses above the smallest deductible for each claim that was reported: their `ratio`, and its relative `variance`.
@@ -91,7 +65,7 @@ losses_per_claim <- function(series) {
   if (!varies(deductible)) {
     return(list(ratio = 1, variance = 0))
   }
-  steps <- call_core(rs_product_limit, series = series, claims = claims_of(series))
+  steps <- call_core(rs_product_limit, series = values_of(series), claims = claims_of(series))
   counts <- 1 / c(1, steps$prob)[findInterval(deductible, steps$loss) + 1]
   if (!all(is.finite(counts))) {
     refuse("censored", "The number of losses below the deductibles is unknown.", "Keep claims above a common one.")
@@ -99,7 +73,7 @@ losses_per_claim <- function(series) {
   # Greenwood's variance of each step acts on the claims whose deductibles it precedes.
   early <- which(steps$loss <= max(deductible))
   below <- function(values) findInterval(steps$loss[early], values, left.open = TRUE)
-  of_steps <- (c(1, steps$prob)[early] / steps$prob[early] - 1) / (below(deductible) - below(sort(series[[1]])))
+  of_steps <- (c(1, steps$prob)[early] / steps$prob[early] - 1) / (below(deductible) - below(sort(series[[1]]$values)))
   shares <- 1 - c(0, cumsum(counts))[below(deductible) + 1] / sum(counts)
   list(ratio = mean(counts), variance = sum(of_steps * shares^2) + stats::var(counts) / (mean(counts) * sum(counts)))
 }
@@ -107,7 +81,7 @@ losses_per_claim <- function(series) {
 # The size that bounds `k` and the blocks: that of the shortest series, or the number of complete claims.
 usable_size <- function(series) {
   claims <- claims_of(series)
-  if (is.null(claims)) min(lengths(series)) else sum(claims$complete)
+  if (is.null(claims)) min(lengths(values_of(series))) else sum(claims$complete)
 }
 
 # Refuses what the core cannot do for claims.
@@ -122,8 +96,8 @@ check_claims_request <- function(request, levels = NULL) {
 
 # A sentence on the claims behind the result `x`, or NULL.
 claims_note <- function(x) {
-  sources <- attr(x, "sources")
-  claims <- lapply(sources, function(source) claims_of(source$series))
+  sources <- lapply(attr(x, "sources"), function(source) stored_series(source$series))
+  claims <- lapply(sources, claims_of)
   if (length(claims) == 0 || varies(claims) || is.null(claims[[1]])) {
     return(NULL)
   }
@@ -131,7 +105,7 @@ claims_note <- function(x) {
   least <- min(claims$deductible, Inf)
   censored <- sum(claims$complete == 0)
   counted <- any(c("per_year", "retention") %in% names(x)) && varies(claims$deductible)
-  ratio <- if (counted) tryCatch(losses_per_claim(sources[[1]]$series)$ratio, expectail_error = function(e) NULL)
+  ratio <- if (counted) tryCatch(losses_per_claim(sources[[1]])$ratio, expectail_error = function(e) NULL)
   paste0(
     if (censored > 0) sprintf("%s claims are censored, and k counts complete ones. ", with_commas(censored)),
     "The losses are from the ground up",

@@ -1,85 +1,49 @@
-#' The series of `x` as finite double vectors
+#' The series of `x`, validated: finite, long enough, and with the doubts that their values and times raise
 #' @param least The fewest observations that a series may have.
 #' @param varying Whether to refuse data in which every series is constant.
-#' @param stationary Whether the caller takes the series as stationary, so that prices get a hint.
+#' @param use What the caller takes a series for: a `"sample"` that is stationary, a `"sequence"` whose order it needs,
+#'   a `"response"` that may have a trend, or plain `"numbers"`.
 #' @noRd
-clean_series <- function(x, na.rm = FALSE, least = 1L, varying = FALSE, arg = "x", stationary = varying) {
+clean_series <- function(x, na.rm = FALSE, least = 1L, varying = TRUE, arg = "x", use = "sample", censored = FALSE) {
   check_flag(na.rm, "na.rm")
-  input <- read_series(x, arg)
-  values <- input$values
+  series <- read_series(x, arg, censored = censored)
   constant <- TRUE
-  totalled <- FALSE
-  thinned <- NULL
-  for (position in seq_along(values)) {
-    facts <- call_core(rs_inspect, x = values[[position]])
-    if (!isTRUE(facts$size < 1e300)) {
-      given <- given_values(values[[position]], na.rm, place_of(values, position, arg), input$rows[[position]])
-      thinned <- c(thinned, names(values)[position][mean(!given) > doubtful_share])
-      input <- subset_input(input, replace(vector("list", length(values)), position, list(given)))
-      values <- input$values
-      facts <- call_core(rs_inspect, x = values[[position]])
+  series[] <- lapply(seq_along(series), function(position) {
+    record <- series[[position]]
+    delayedAssign("place", place_of(series, position, arg))
+    if (!is.null(record$claims)) {
+      record <- checked_claims(record, na.rm, place)
     }
-    check_length(length(values[[position]]), least, place_of(values, position, arg))
-    constant <- constant && facts$constant
-    ends <- values[[position]][c(1, length(values[[position]]))]
-    totalled <- totalled || any(abs(2 * ends - facts$size) <= total_tolerance * ends)
-  }
-  attr(values, "thinned") <- if (length(thinned) > 0) thinned
-  # Series that have different times do not line up.
-  if (length(values) > 1 && !all(vapply(input$slots, identical, TRUE, input$slots[[1]]))) {
-    attr(values, "shifted") <- TRUE
-  }
+    facts <- call_core(rs_inspect, x = record$values)
+    if (!isTRUE(facts$size < 1e300)) {
+      record <- without_missing(record, given_values(record$values, na.rm, place, record$rows))
+      facts <- call_core(rs_inspect, x = record$values)
+    }
+    check_length(length(record$values), least, place)
+    constant <<- constant && facts$constant
+    # The search costs as much as a sample expectile, so bare numbers get it only for a cause.
+    bare <- use == "numbers" && !facts$totalled && is.null(record$key$column)
+    if (record$screened || bare) record else screened_record(record, use)
+  })
   if (varying && constant) {
     refuse(
       "data", sprintf("`%s` is constant, so it has no tail to estimate.", arg),
       "Check that the right column was passed."
     )
   }
-  if (stationary) {
-    hint_at_prices(values, arg)
-  }
-  # The search costs as much as a sample expectile, so that gets it only for a cause.
-  if (stationary || totalled || !is.null(input$roles$columns)) {
-    attr(values, "suspects") <- series_suspects(input, arg)
-  }
-  values
+  warn_of_doubts(series, arg, codes = names(doubt_warnings))
 }
 
-# The suspect values of each series that has any, or NULL.
-series_suspects <- function(input, arg) {
-  totals <- if (!is.null(input$roles$columns)) labelled_totals(input$roles)
-  found <- list()
-  for (position in seq_along(input$values)) {
-    suspects <- find_suspects(input$values[[position]], input$rows[[position]], totals)
-    if (length(suspects) > 0) {
-      warn_of_suspects(suspects, place_of(input$values, position, arg))
-      found[[names(input$values)[position]]] <- suspects
-    }
-  }
-  if (length(found) > 0) found
+# The values of one series, for a function whose result has no place for a caution.
+single_series <- function(x, arg = "x", varying = FALSE, use = if (varying) "sample" else "numbers", ...) {
+  series <- clean_series(x, ..., varying = varying, arg = arg, use = use)
+  warn_of_doubts(check_single(series, arg), arg)[[1]]$values
 }
 
-# The one series that a function takes.
-single_series <- function(x, ..., arg = "x") {
-  values <- clean_series(x, ..., arg = arg)
-  check_single(values, arg)
-  values[[1]]
-}
-
-check_single <- function(values, arg) {
-  if (length(values) > 1) {
-    refuse(
-      "data", sprintf("`%s` must be one series, not %d.", arg, length(values)),
-      sprintf("Keep the rows or the column of one series: %s.", enumerate(quoted(names(values)), "or"))
-    )
-  }
-}
-
-place_of <- function(values, position, arg) {
-  if (length(values) == 1) {
-    return(sprintf("`%s`", arg))
-  }
-  sprintf("Series %s of `%s`", quoted(names(values)[position]), arg)
+# The `record` with the values that are `given`. The others still count towards the time that it covers.
+without_missing <- function(record, given) {
+  record$covers$missing <- c(record$covers$missing, as.double(record$times %||% record$periods %||% record$slots)[!given])
+  subset_record(record, given)
 }
 
 check_length <- function(n, least, place) {
@@ -116,10 +80,23 @@ given_values <- function(values, na.rm, place, rows = seq_along(values)) {
   !missing
 }
 
-# The same for each series of an `input`.
-given_in_each <- function(input, na.rm, arg) {
+# The same for each of the `series`.
+given_in_each <- function(series, na.rm, arg) {
   check_flag(na.rm, "na.rm")
-  lapply(seq_along(input$values), function(position) {
-    given_values(input$values[[position]], na.rm, place_of(input$values, position, arg), input$rows[[position]])
+  lapply(seq_along(series), function(at) {
+    given_values(series[[at]]$values, na.rm, place_of(series, at, arg), series[[at]]$rows)
   })
+}
+
+# Refuses `series` that have two values at one time, or at one of their `keys`.
+check_dates_distinct <- function(series, arg, keys = lapply(series, dates_of)) {
+  for (at in which(vapply(keys, is.unsorted, TRUE, strictly = TRUE))) {
+    for (time in format(series[[at]]$times[anyDuplicated(keys[[at]])])) {
+      refuse(
+        "data", sprintf("%s has a repeated date: %s.", place_of(series, at, arg), time),
+        "Keep one row for each date. If a column tells several series apart, name it in as_series(series = )."
+      )
+    }
+  }
+  series
 }

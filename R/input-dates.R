@@ -20,14 +20,8 @@ parse_dates <- function(text, place, rows, certain) {
   fields <- date_fields(sub(trailing_clock, "", spelt, perl = TRUE), compact = certain)
   readings <- lapply(date_orders(fields), function(order) make_dates(fields$numbers, order))
   failures <- vapply(readings, function(dates) sum(is.na(dates)), 0)
-  if (min(failures) > 0) {
-    unread <- distinct[is.na(readings[[which.min(failures)]])][1]
-    row <- rows[match(unread, text)]
-    refuse(
-      "data", sprintf("%s has a date that cannot be read: %s in row %d.", place, quoted(unread), row),
-      "Correct it or drop its row, or convert the column yourself with as.Date(., format = )."
-    )
-  }
+  each <- match(text, distinct)
+  check_read(readings[[which.min(failures)]][each], text, place, rows)
   readings <- unique(c(readings[failures == 0], year_first_reading(fields, readings[failures == 0])))
   if (length(readings) > 1) {
     at <- which(readings[[1]] != readings[[2]])[1]
@@ -43,10 +37,21 @@ parse_dates <- function(text, place, rows, certain) {
   if (fields$short_years) {
     check_century(readings[[1]], place)
   }
-  each <- match(text, distinct)
   timed <- grepl(trailing_clock, spelt, perl = TRUE)
-  seconds <- if (any(timed)) clock_seconds(ifelse(timed, spelt, "0:00"))[each]
-  new_time(readings[[1]][each], seconds)
+  seconds <- if (any(timed)) clock_seconds(ifelse(timed, spelt, "0:00"))
+  check_read(seconds[each], text, place, rows)
+  new_time(readings[[1]][each], seconds[each])
+}
+
+# Refuses `text` that is given but has no time among those that were `read` from it.
+check_read <- function(read, text, place, rows) {
+  for (at in utils::head(which(is.na(read) & !is.na(text)), 1)) {
+    refuse(
+      "data", sprintf("%s has a date that cannot be read: %s in row %d.", place, quoted(text[at]), rows[at]),
+      "Correct it or drop its row, or convert the column yourself with as.Date(., format = )."
+    )
+  }
+  read
 }
 
 # 20240131T160000 becomes 2024-01-31 16:00:00.
@@ -80,7 +85,13 @@ clock_seconds <- function(text) {
   number <- function(digits) as.numeric(paste0("0", digits))
   half <- tolower(field("\\4"))
   hour <- ifelse(nzchar(half), number(field("\\1")) %% 12 + 12 * (half == "pm"), number(field("\\1")))
-  3600 * hour + 60 * number(field("\\2")) + number(field("\\3")) - zone_seconds(field("\\5"))
+  day_seconds(hour, number(field("\\2")), number(field("\\3"))) - zone_seconds(field("\\5"))
+}
+
+# The seconds from midnight, with NA for a time that no clock shows. A day may end at 24:00, or with a leap second.
+day_seconds <- function(hour, minute, second) {
+  seconds <- 3600 * hour + 60 * minute + second
+  replace(seconds, which(minute >= 60 | second >= 61 | seconds > 86400 | seconds < 0), NA)
 }
 
 # How far ahead of UTC each zone is. A name only matters for the hour that summer time adds.

@@ -1,26 +1,21 @@
 # Forecasts made elsewhere, and the observations that they go with.
 
-# A matrix of doubles in the rows of `x`, which may be missing, with any dates as its attribute `times`.
-forecast_matrix <- function(x, arg) {
+# A matrix of doubles in the rows of `x`, which may be missing, with any dates as its attribute `times`. Doubts come as
+# warnings, and those about the `upper` tail only if that is asked for.
+forecast_matrix <- function(x, arg, upper = FALSE) {
   if (!missing(x) && is.list(x) && !is.data.frame(x) && !varies(lengths(x))) {
     x <- list2DF(x)
   }
   if (!missing(x) && is.data.frame(x)) {
     x <- with_roles(x, list(series = FALSE), arg)
   }
-  input <- read_series(x, arg)
-  given_in_each(input, TRUE, arg)
-  check_length(NROW(x), 1, sprintf("`%s`", arg))
-  table <- do.call(cbind, Map(replace, list(rep(NA_real_, NROW(x))), input$rows, input$values))
-  colnames(table) <- names(input$values)
-  times <- if (!is.null(input$times)) do.call(c, input$times)[match(seq_len(NROW(x)), unlist(input$rows))]
-  structure(table, times = times)
-}
-
-read_observed <- function(observed) {
-  observed <- forecast_matrix(observed, "observed")
-  check_single(as.data.frame(observed), "observed")
-  observed
+  series <- warn_of_doubts(read_series(x, arg), arg, upper)
+  given_in_each(series, TRUE, arg)
+  size <- series[[1]]$size
+  check_length(size, 1, sprintf("`%s`", arg))
+  table <- do.call(cbind, lapply(series, function(record) replace(rep(NA_real_, size), record$rows, record$values)))
+  times <- do.call(c, unname(lapply(series, dates_of)))
+  structure(table, times = times[match(seq_len(size), field_of(series, "rows"))])
 }
 
 # The forecasts `x` in the rows of `observed`: by date if both have dates. One row stands for a constant forecast.

@@ -6,12 +6,28 @@ least_panel_density <- 0.6
 
 # The `labels` that have several values, each of them typically in several rows.
 repeated_labels <- function(table, labels) {
+  labels <- labels[vapply(table$columns[labels], is_text, TRUE) | is_numbered(table, labels)]
   Filter(function(at) {
-    column <- table$columns[[at]]
-    numbered <- is.numeric(column) && is_numbered_label(column, table$words[at]) && !names_time(table$words[at])
-    count <- if (is_text(column) || numbered) length(unique(column[!is.na(column)])) else 0
-    count > 1 && count <= length(column) / 2
+    count <- length(unique(table$columns[[at]][!is.na(table$columns[[at]])]))
+    count > 1 && count <= length(table$rows) / 2
   }, labels)
+}
+
+# Whether each column at these `positions` holds whole numbers that can name a series.
+is_numbered <- function(table, positions) {
+  vapply(table$columns[positions], function(it) is.numeric(it) && all(is_whole(it), na.rm = TRUE), TRUE) &
+    !is_named(table$words[positions], "time", "hour", "minute", "weekday", "measured", "place")
+}
+
+# A numbered series has at least this many rows. Rarer numbers can fall on different dates by chance.
+least_series_rows <- 10
+
+# The columns among these `positions` whose numbers, whatever their name, tell apart series that share their times.
+series_codes <- function(table, positions, time) {
+  Filter(function(at) {
+    groups <- match(table$columns[[at]], unique(table$columns[[at]]))
+    min(tabulate(groups)) >= least_series_rows && is_panel(groups, time, FALSE)
+  }, if (anyDuplicated(time$times)) positions[is_numbered(table, positions)])
 }
 
 # The position of the label that tells series apart, or none.
@@ -19,11 +35,12 @@ find_series <- function(table, labels, value, time, arg, prices) {
   labels <- repeated_labels(table, labels)
   words <- table$words[labels]
   groups <- lapply(table$columns[labels], function(column) match(column, unique(column)))
-  claims <- !prices && any(names_claims(table$words[value]))
-  tickers <- names_ticker(words) & (!claims | ends_in(words, c("ticker", "symbol", "series"))) |
-    names_stacked(words, table$words[value])
+  claims <- !prices && any(is_named(table$words[value], "claims"))
+  tickers <- is_named(words, if (claims) "series" else "ticker") |
+    is_named(words, "stacked_label") & any(is_named(table$words[value], "stacked_value"))
   if (prices && !any(tickers) && (is.null(time) || !anyDuplicated(time$times))) {
-    tickers <- names_issuer(words) & is.null(time) | vapply(groups, breaks_prices, TRUE, table$columns[[value[1]]])
+    tickers <- is_named(words, "issuer") & is.null(time) |
+      vapply(groups, breaks_prices, TRUE, table$columns[[value[1]]])
   }
   if (any(tickers)) {
     # An asset class and a ticker can both be such labels.
@@ -32,12 +49,10 @@ find_series <- function(table, labels, value, time, arg, prices) {
   if (is.null(time) || claims) {
     return(integer())
   }
-  panels <- vapply(groups, is_panel, TRUE, time = time, prices = prices) & (prices | !names_claims(words))
+  panels <- vapply(groups, is_panel, TRUE, time = time, prices = prices) & (prices | !is_named(words, "claims"))
   if (varies(groups[panels])) {
     refuse(
-      "data", sprintf(
-        "`%s` could be split into series by %s.", arg, enumerate(sprintf("`%s`", names(groups)[panels]), "or")
-      ),
+      "data", sprintf("`%s` could be split into series by %s.", arg, column_list(names(groups)[panels], 8L, "or")),
       "Say which, with as_series(series = ), or use `series = FALSE` for one sample."
     )
   }
@@ -65,21 +80,34 @@ is_panel <- function(groups, time, prices) {
   prices || stats::median(vapply(steps, function(own) length(own) / (diff(range(own)) + 1), 0)) >= least_panel_density
 }
 
-# The number of each row's group, in order of appearance and named by its labels, or NULL without `columns`.
-group_numbers <- function(columns, places, rows) {
+# A sentence if one of the labels `pooled` names sites, or marks series that share their times, or else NULL.
+pooled_doubt <- function(table, pooled, value, time) {
+  timed <- !is.null(time) && !any(is_named(table$words[value], "claims"))
+  panel <- function(column) timed && is_panel(match(column, unique(column)), time, FALSE)
+  sites <- pooled[is_named(table$words[pooled], "site") | vapply(table$columns[pooled], panel, TRUE)]
+  if (length(sites) > 0) {
+    sprintf(paste(
+      "The rows of every `%1$s` were pooled as one sample. Use as_series(x, series = \"%1$s\") for a result for each,",
+      "or `series = FALSE` to pool them."
+    ), names(table$columns)[sites[1]])
+  }
+}
+
+# The `number` of each row's group, in order of appearance, and the labels of each group, which are its `keys`. NULL
+# without `columns`.
+series_groups <- function(columns, places, rows) {
   if (length(columns) == 0) {
     return(NULL)
   }
   labels <- Map(function(column, place) {
-    text <- filled_text(if (is.numeric(column)) replace(sprintf("%.15g", column), is.na(column), NA) else column)
-    if (anyNA(text)) {
-      refuse(
-        "data", sprintf("%s names no series in row %d.", place, rows[which(is.na(text))[1]]),
-        "Fill it in, or drop the row."
-      )
+    distinct <- unique(column)
+    text <- filled_text(if (is.numeric(column)) replace(sprintf("%.15g", distinct), is.na(distinct), NA) else distinct)
+    text <- text[match(column, distinct)]
+    for (row in utils::head(rows[is.na(text)], 1)) {
+      refuse("data", sprintf("%s names no series in row %d.", place, row), "Fill it in, or drop the row.")
     }
     text
   }, columns, places)
-  labels <- do.call(paste, c(unname(labels), sep = "."))
-  structure(match(labels, unique(labels)), labels = unique(labels))
+  number <- group_numbers(labels)
+  list(number = number, keys = lapply(which(!duplicated(number)), function(row) vapply(labels, `[`, "", row)))
 }

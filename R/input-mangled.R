@@ -10,7 +10,7 @@ plain_text <- function(text) {
   distinct <- unique(text)
   plain <- distinct
   foreign <- !validEnc(plain)
-  plain[foreign] <- iconv(plain[foreign], "UTF-8", "UTF-8", sub = "byte")
+  plain[foreign] <- iconv(plain[foreign], "latin1", "ASCII", sub = "byte")
   trimws(plain, whitespace = "[\\h\\v]")[match(text, distinct)]
 }
 
@@ -98,7 +98,7 @@ check_split_numbers <- function(columns, row_labels, arg) {
   }
   whole <- if (length(columns) > 1) columns[[length(columns) - 1]] else suppressWarnings(as.numeric(row_labels))
   shifted <- if (length(columns) > 1) {
-    names_date(name_words(names(columns)[1])) || names_identifier(name_words(names(columns)[1]))
+    is_named(name_words(names(columns)[1]), "date", "identifier")
   } else {
     !anyNA(whole) && any(whole < 1 | whole > 2 * length(whole)) && !all(abs(diff(whole)) == 1)
   }
@@ -113,7 +113,7 @@ check_split_numbers <- function(columns, row_labels, arg) {
 }
 
 # If the first such comma comes after row 5, read.csv() puts the digits after it in a row of their own.
-check_wrapped_numbers <- function(columns, arg) {
+wrapped_doubt <- function(columns) {
   first <- utils::head(columns[[1]], 2000)
   wrapped <- if (length(columns) > 1) {
     if (is_text(first)) which(grepl("^[0-9]+$", first) & is.na(utils::head(columns[[length(columns)]], 2000)))
@@ -121,11 +121,10 @@ check_wrapped_numbers <- function(columns, arg) {
     wrapped_digits(first)
   }
   if (length(wrapped) >= 5 && (length(columns) == 1 || mean(grepl("^[0-9]+$", first[-wrapped])) < 0.1)) {
-    alert(
-      "wrapped",
-      sprintf("`%s` looks split at commas within numbers: row %d may be the end of the row before.", arg, wrapped[1]),
+    sprintf(paste(
+      "The table looks split at commas within numbers: row %d may be the end of the row before.",
       "Read the file with read.csv2() for decimal commas, or remove its thousands separators."
-    )
+    ), wrapped[1])
   }
 }
 
@@ -153,7 +152,12 @@ refuse_text_amounts <- function(column, place, rows) {
   remedy <- if (grepl("^[-0-9.]*[0-9],[0-9.,]+$", text[at])) {
     "For decimal commas, read the file with read.csv2() or `dec = \",\"`; remove thousands separators with gsub()."
   } else if (is_amount(text[at])) {
-    "Remove what is not part of the number, such as a currency, then convert the column with as.numeric()."
+    paste(
+      "Remove what is not part of the number, such as a currency, then convert the column with as.numeric().",
+      "Keep what a mark means: K stands for thousands, M for millions, and brackets for a minus sign."
+    )
+  } else if (grepl("^(t|tr|trace|<.*[0-9])$", text[at], ignore.case = TRUE)) {
+    "If that marks a trace, too small to measure, replace it with 0 and use as.numeric(). It is not a missing value."
   } else if (at > length(text) - 3 && !tolower(text[at]) %in% missing_marks) {
     "If that is a note below the table, leave it out with `nrows = `."
   } else {

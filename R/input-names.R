@@ -2,61 +2,77 @@
 
 # "AAPL.adjClose" becomes "aapl adj close".
 name_words <- function(names) {
+  names <- gsub("PnL", "pnl", plain_text(names), fixed = TRUE)
   trimws(tolower(gsub("[^[:alnum:]]+", " ", gsub("([a-z])([A-Z])", "\\1 \\2", names))))
 }
 
-any_of <- function(words) {
-  paste0("(", paste(words, collapse = "|"), ")")
+# Patterns for a name that has one of some words, ends in one, or is one.
+has_word <- function(...) paste0("\\b(", paste(..., sep = "|"), ")\\b")
+ends_in <- function(...) paste0("(^|[^a-z])(", paste(..., sep = "|"), ")$")
+is_one_of <- function(...) paste0("^(", paste(..., sep = "|"), ")$")
+unless <- function(exception, pattern) paste0("^(?!.*(", exception, ")).*(", pattern, ")")
+
+number_words <- "id|no|nr|num|number|ref|reference"
+year_words <- "year|yr|yyyy|jahr|annee|wy"
+# "paid to date" and "loss per year" are amounts.
+rate_ending <- ends_in("to date|per [a-z]+")
+
+column_names <- c(
+  # A column that must hold dates, and one that holds times if its contents agree.
+  date = unless(rate_ending, ends_in("(trade|data|cal|loss|claim)?dates?|datum|datetime|time ?stamp|fecha")),
+  time = unless(rate_ending, paste(
+    ends_in("time|zeit|day|week|month|quarter|period|dt|ts|t", year_words),
+    has_word("date|timestamp|epoch|unix|yyyymm(dd)?"), sep = "|"
+  )),
+  # Among several times, that of the loss comes first, and one that is of something else comes last.
+  own_time = paste(has_word("loss|accident|occurr[a-z]*|event|incident|trade"), is_one_of("date|time|year"), sep = "|"),
+  other_time = has_word("birth[a-z]*|born|dob|built|construction|inception|expiry|expiration|maturity|ipo|licen[cs]e"),
+  # The parts of a date.
+  year = ends_in(year_words), month = ends_in("month|mo|mon|mm|monat"), day = ends_in("day|dy|dd|da|tag|doy|yday"),
+  quarter = ends_in("quarter|qtr"), week = ends_in("week"), weekday = ends_in("weekday"),
+  hour = ends_in("hour|hr|hh"), minute = ends_in("minute|mi"),
+  # Whole numbers under these names are labels, and are never the time.
+  identifier = paste(
+    ends_in(number_words, "code|zip|postcode"),
+    is_one_of(paste0("(policy|claim|row|customer|contract)(", number_words, ")"), "policy|region|row|obs|id(pol|claim)"),
+    is_one_of("permno|gvkey|ticker|symbol|rowid"), sep = "|"
+  ),
+  claim_number = is_one_of(paste0("((claim|loss|event|incident|case) ?)(", number_words, ")"), "id ?claim|id"),
+  site = is_one_of(paste0("(weather )?(station|site|gauge|gage|stn|sta|sensor|buoy) ?(code|name|", number_words, ")?")),
+  row_number = is_one_of("x|1|v1|index|unnamed 0"),
+  # These describe a place. They are values only in a table that has no others.
+  place = is_one_of("(station |site |dec )?(lat(itude)?|lon(gitude)?|elev(ation)?|alt(itude)?|lng|easting|northing)( \\w{1,3})?"),
+  # Numbers under these names are never the time. Amounts should not be negative, and gains are not losses.
+  amount = has_word("claims?|paid|incurred|severity|amount|payments?|costs?|damages?"),
+  measured = has_word(
+    "loss(es)?|claims?|paid|incurred|severity|amount|payments?|costs?|damages?|size|value|price|returns?|ret|pnl",
+    "profits?|duration|outage|downtime|delay"
+  ),
+  losses = has_word("loss(es)?|claims?|returns?|ret|pnl"),
+  gains = unless(
+    has_word("neg|negative|minus|lost|period|level|(?<!profit |gain |and )loss(es)?"),
+    has_word("(log)?(returns?|rets?)|pnl|p (and )?l|^pl$|profits?|gains?|(pct|percent) change")
+  ),
+  # A label or a value of a table of claims, which are one sample however they are labelled.
+  claims = has_word("claims?|polic(y|ies)|region|insured|paid|incurred|severity|peril|amount"),
+  # A label that tells series apart: always, unless the values are claims, or only if the prices agree.
+  series = ends_in("ticker|symbol|series"),
+  ticker = ends_in(paste0(
+    "(tickers?|symbols?|sym|tic|ric|isin|cusip|sedol|permno|gvkey|secid|series|asset|stock|instrument|security|pair|",
+    "coin)( (id|name|code))?"
+  )),
+  issuer = ends_in("name|company|firm|bank|fund|index|market|currency|id|code|key"),
+  # The names that stack(), melt() and pivot_longer() give to a long table.
+  stacked_label = is_one_of("name|key|variable|ind"), stacked_value = is_one_of("values?")
+)
+
+# Whether each of the `words` is a name of one of these kinds.
+is_named <- function(words, ...) {
+  Reduce(`|`, lapply(column_names[c(...)], grepl, words, perl = TRUE))
 }
 
-has_word <- function(words, choices) {
-  grepl(paste0("\\b", any_of(choices), "\\b"), words, perl = TRUE)
-}
-
-ends_in <- function(words, choices) {
-  grepl(paste0("(^|[^a-z])", any_of(choices), "$"), words, perl = TRUE)
-}
-
-# A column that must hold dates. "paid to date" is an amount.
-names_date <- function(words) {
-  dates <- c("(trade|data|cal|loss|claim)?dates?", "datum", "datetime", "timestamp", "time stamp", "fecha")
-  ends_in(words, dates) & !ends_in(words, "to date")
-}
-
-# A column that holds times if its contents agree.
-names_time <- function(words) {
-  others <- c("time", "zeit", "day", "week", "month", "quarter", "year", "yr", "jahr", "period", "dt", "ts", "t")
-  (ends_in(words, others) | has_word(words, c("date", "timestamp", "epoch", "unix", "yyyymm(dd)?"))) &
-    !ends_in(words, c("to date", "per [a-z]+"))
-}
-
-names_identifier <- function(words) {
-  ends_in(words, c("id", "no", "nr", "num", "number", "code", "zip", "postcode", "ref")) |
-    grepl("^(policy|claim|row|customer|contract)(id|no|nr|num|number)$|^(policy|region|row|obs|idpol|idclaim)$", words)
-}
-
-# A label that always tells series apart.
-names_ticker <- function(words) {
-  tickers <- c(
-    "tickers?", "symbols?", "sym", "tic", "ric", "isin", "cusip", "sedol", "permno", "gvkey", "secid", "series",
-    "asset", "stock", "instrument", "security", "pair", "coin"
-  )
-  ends_in(words, paste0(any_of(tickers), "( (id|name|code))?"))
-}
-
-# A label that may name a firm or a market.
-names_issuer <- function(words) {
-  ends_in(words, c("name", "company", "firm", "bank", "fund", "index", "market", "currency", "id", "code", "key"))
-}
-
-# The pairs of names that stack(), melt() and pivot_longer() give to a long table.
-names_stacked <- function(words, value_words) {
-  words %in% c("name", "key", "variable", "ind") & any(value_words %in% c("value", "values"))
-}
-
-# A label or a value of a table of claims, which are one sample however they are labelled.
-names_claims <- function(words) {
-  has_word(words, c("claims?", "polic(y|ies)", "region", "insured", "paid", "incurred", "severity", "peril", "amount"))
+column_list <- function(names, most = 4L, last = "and") {
+  enumerate(sprintf("`%s`", names), last, most)
 }
 
 # The fields of a quote. The first four are its price, in order of preference.

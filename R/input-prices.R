@@ -23,18 +23,6 @@ looks_like_prices <- function(values) {
   both_ways && mean(abs(steps)) < 0.1 && step_ratio(log(recent)) < min(0.5, 60 / length(recent))
 }
 
-# Warns about series of losses that look like prices.
-hint_at_prices <- function(values, arg) {
-  suspect <- Position(looks_like_prices, values)
-  if (!is.na(suspect) && first_in_call("prices")) {
-    alert(
-      "prices",
-      sprintf("%s looks like prices, not losses: it wanders in small steps.", place_of(values, suspect, arg)),
-      "Turn prices into losses with as_losses(). Tail estimates need a stationary series."
-    )
-  }
-}
-
 # Warns about positive prices that look like gross returns or sizes of losses.
 hint_at_returns <- function(values, arg) {
   independent <- function(prices) length(prices) >= 50 && isTRUE(step_ratio(log(prices[!is.na(prices)])) > 1.4)

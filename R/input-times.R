@@ -1,13 +1,36 @@
-# Which column of a table is its time, and what times it holds.
+# What times a column holds.
 
 #' A column's times
 #' @param times Dates, date-times or plain numbers.
 #' @param seconds The clock time of each date, which is used only if it is needed to tell rows apart.
 #' @param how How they were read, if that is not obvious.
 #' @param coarse Whether they are years or the like, which are the time only if they tell rows apart.
+#' @param unit The years in one of their units, if that is known.
 #' @noRd
-new_time <- function(times, seconds = NULL, how = NULL, coarse = FALSE) {
-  list(times = times, seconds = seconds, how = how, coarse = coarse)
+new_time <- function(times, seconds = NULL, how = NULL, coarse = FALSE, unit = years_in_unit(times)) {
+  list(times = times, seconds = seconds, how = how, coarse = coarse, unit = unit)
+}
+
+days_in_year <- 365.2425
+
+years_in_unit <- function(times) {
+  units <- c(Date = 1 / days_in_year, POSIXct = 1 / (86400 * days_in_year), yearmon = 1, yearqtr = 1)
+  if (inherits(times, names(units))) units[[intersect(class(times), names(units))[1]]]
+}
+
+is_year <- function(numbers) {
+  numbers >= 1500 & numbers < 2200
+}
+
+# The `times` or `periods` of a `new_time()` for rows in these `groups`, and what they `covers`, as a record has them.
+record_time <- function(time, groups = NULL, prices = FALSE) {
+  times <- final_times(time, groups)
+  covers <- list(unit = years_in_unit(times) %||% time$unit, column = time$name, doubt = time$doubt)
+  if (!isTRUE(time$coarse) || prices || !repeats_within(times, groups)) {
+    list(times = times, covers = covers)
+  } else if (!is.null(covers$unit) && !anyNA(times)) {
+    list(periods = as.double(times), covers = covers)
+  }
 }
 
 #' The times in a column, or `NULL`
@@ -16,8 +39,8 @@ new_time <- function(times, seconds = NULL, how = NULL, coarse = FALSE) {
 #' @inheritParams parse_dates
 #' @noRd
 read_time <- function(column, place, words, rows, certain = FALSE) {
-  if (inherits(column, c("Date", "POSIXt", "yearmon", "yearqtr"))) {
-    return(new_time(if (inherits(column, "POSIXlt")) as.POSIXct(column) else column))
+  if (!is.null(years_in_unit(column))) {
+    return(new_time(column))
   }
   if (is.numeric(column) && is.null(dim(column))) {
     return(numeric_time(as.double(column), place, words, rows, certain))
@@ -31,13 +54,15 @@ text_time <- function(column, place, words, rows, certain) {
     return(new_time(dates))
   }
   text <- filled_text(column)
+  named <- certain || is_named(words, "time")
   if (is_clock(text)) {
-    return(if (certain || names_time(words)) new_time(clock_seconds(text), how = "the time of day", coarse = !certain))
+    seconds <- if (named) check_read(clock_seconds(text), text, place, rows)
+    return(if (named) new_time(seconds, how = "the time of day", coarse = !certain))
   }
-  if ((certain || names_time(words)) && all(grepl("^[0-9]+$", text) | is.na(text))) {
+  if (named && all(grepl("^[0-9]+$", text) | is.na(text))) {
     return(numeric_time(as.numeric(text), place, words, rows, certain))
   }
-  parse_dates(text, place, rows, certain || names_date(words))
+  parse_dates(text, place, rows, certain || is_named(words, "date"))
 }
 
 is_clock <- function(text) {
@@ -46,8 +71,8 @@ is_clock <- function(text) {
 }
 
 numeric_time <- function(numbers, place, words, rows, certain) {
-  dated <- certain || names_date(words)
-  named <- dated || names_time(words)
+  dated <- certain || is_named(words, "date")
+  named <- dated || is_named(words, "time")
   given <- if (named || could_count_time(numbers)) numbers[!is.na(numbers)]
   if (length(given) == 0 || !all(is.finite(given))) {
     return(NULL)
@@ -57,7 +82,7 @@ numeric_time <- function(numbers, place, words, rows, certain) {
     return(compact)
   }
   ordered <- certain || mostly_in_order(given)
-  counted <- if (dated || named && ordered || has_regular_steps(given)) counted_time(numbers, given)
+  counted <- if (dated || named && ordered || has_regular_steps(given)) counted_time(numbers, given, named)
   counted %||% if (named) plain_time(numbers, given, place, words, ordered, certain)
 }
 
@@ -77,17 +102,17 @@ could_count_time <- function(numbers) {
 plain_time <- function(numbers, given, place, words, ordered, certain) {
   # Numbers such as 31012024 do not sort as their dates do, so they must be in order already.
   year_last <- all(given >= 1e6 & given < 3.2e7) && all(given %% 1e4 >= 1900 & given %% 1e4 < 2100)
-  if ((names_date(words) || year_last) && !ordered) {
+  if ((is_named(words, "date") || year_last) && !ordered) {
     refuse(
       "data", sprintf("%s holds numbers that are neither in order nor dates such as 20240131.", place),
       "Convert the column with as.Date(), or sort the rows by it."
     )
   }
-  years <- ends_in(words, c("year", "yr", "jahr")) && all(given >= 1500 & given < 2200)
-  if (certain || names_date(words)) {
-    new_time(numbers)
-  } else if (years || ordered && !anyDuplicated(given)) {
-    new_time(numbers, how = "numbers", coarse = TRUE)
+  unit <- if (is_named(words, "year") && all(is_year(given))) 1
+  if (certain || is_named(words, "date")) {
+    new_time(numbers, coarse = !is.null(unit), unit = unit)
+  } else if (!is.null(unit) || ordered && !anyDuplicated(given)) {
+    new_time(numbers, how = "numbers", coarse = TRUE, unit = unit)
   }
 }
 
@@ -112,10 +137,9 @@ compact_time <- function(numbers, given, named) {
   full <- numbers * 10^(14 - digits) + (digits == 6) * 1e6
   part <- function(power, size = 100) (full %/% 10^power) %% size
   dates <- civil_dates(part(10, 1e4), part(8), part(6))
-  valid <- !is.na(dates) & part(10, 1e4) >= 1500 & part(10, 1e4) < 2200 & part(4) < 24 & part(2) < 60 & part(0) < 61
-  if (all(valid | is.na(numbers))) {
-    seconds <- if (digits > 8) 3600 * part(4) + 60 * part(2) + part(0)
-    new_time(dates, seconds, how = substr("yyyymmddhhmmss", 1, digits))
+  seconds <- day_seconds(part(4), part(2), part(0))
+  if (all(!is.na(dates) & is_year(part(10, 1e4)) & !is.na(seconds) | is.na(numbers))) {
+    new_time(dates, if (digits > 8) seconds, how = substr("yyyymmddhhmmss", 1, digits))
   }
 }
 
@@ -124,11 +148,12 @@ serial_days <- c(25569, 80000)
 # The seconds from 1970 to 1973 and to 2128.
 epoch_seconds <- c(1e8, 5e9)
 
-# Days that a spreadsheet counts, or seconds and their fractions from 1970.
-counted_time <- function(numbers, given) {
+# Days that a spreadsheet counts, or seconds and their fractions from 1970. Unless they are `named` as a time, their
+# usual step must be one of the calendar, and they are only a `guess`.
+counted_time <- function(numbers, given, named) {
   units <- c(seconds = 1, milliseconds = 1e3, microseconds = 1e6, nanoseconds = 1e9)
   unit <- units[max(abs(given)) >= units * epoch_seconds[1] & max(abs(given)) < units * epoch_seconds[2]]
-  if (length(unit) == 1) {
+  time <- if (length(unit) == 1) {
     seconds <- numbers / unit[[1]]
     times <- if (all(seconds %% 86400 == 0, na.rm = TRUE)) .Date(seconds / 86400) else .POSIXct(seconds, "UTC")
     new_time(times, how = paste(names(unit), "from 1970"))
@@ -136,43 +161,60 @@ counted_time <- function(numbers, given) {
     seconds <- if (any(!is_whole(given))) round(86400 * numbers %% 1)
     new_time(.Date(floor(numbers) - serial_days[1]), seconds, how = "spreadsheet days")
   }
+  if (named || is.null(time)) {
+    return(time)
+  }
+  days <- stats::median(abs(diff(unique(given)))) / if (length(unit) == 1) 86400 * unit[[1]] else 1
+  if (days <= 1 || days %in% c(7, 28:31, 90:92, 365:366)) c(time, guess = TRUE)
+}
+
+is_clock_class <- function(column) {
+  inherits(column, c("hms", "ITime"))
 }
 
 # The seconds of a column that gives the time of day, or NULL.
 read_clock <- function(column, words) {
-  if (inherits(column, c("hms", "ITime"))) {
+  seconds <- if (is_clock_class(column)) {
     as.numeric(column)
   } else if (is_text(column)) {
     text <- filled_text(column)
     if (is_clock(text)) clock_seconds(text)
-  } else if (is.numeric(column) && words %in% c("time", "hour", "zeit") && !anyNA(column)) {
+  } else if (is.numeric(column) && words %in% c("time", "hour", "hr", "zeit") && isTRUE(all(is_whole(column)))) {
     # Hours, or 930, or 93000.
     full <- column * 10^c(4, 2, 0)[findInterval(max(column), c(-Inf, 25, 2401))]
-    minutes <- full %/% 100 %% 100
-    if (all(is_whole(column) & column >= 0 & full <= 240000 & minutes < 60 & full %% 100 < 61)) {
-      3600 * (full %/% 1e4) + 60 * minutes + full %% 100
-    }
+    day_seconds(full %/% 1e4, full %/% 100 %% 100, full %% 100)
   }
+  if (!anyNA(seconds)) seconds
 }
 
-# The number that each entry of a column named after a part of the calendar stands for, or NULL.
-calendar_part <- function(column, words) {
-  most <- c(year = 2200, quarter = 4, month = 12, week = 53, day = 366, weekday = 7, hour = 24, minute = 59)[words]
-  if (is_text(column) && words == "month") {
+calendar_limits <- c(year = 2200, quarter = 4, month = 12, week = 53, day = 366, weekday = 7, hour = 24, minute = 59)
+
+# The numbers of a column that holds this `part` of a date, or NULL.
+calendar_part <- function(column, part) {
+  if (is_text(column) && part == "month") {
     column <- month_number(filled_text(column))
   }
-  if (!is.na(most) && is.numeric(column) && isTRUE(all(is_whole(column) & column >= 0 & column <= most))) column
+  if (is.numeric(column) && isTRUE(all(is_whole(column) & column >= 0 & column <= calendar_limits[[part]]))) column
 }
 
-# The dates that columns for the year, the month or quarter, and the day make up, with those `columns`; or NULL.
+# The dates that columns for the year and for finer parts make up, with those `columns`; or NULL. The names of the
+# parts must start alike. Without a month, the day is that of the year.
 assembled_time <- function(columns, words) {
-  part <- function(name) if (name %in% words) calendar_part(columns[[match(name, words)]], name)
-  parts <- Filter(Negate(is.null), sapply(c("year", "month", "day", "quarter"), part, simplify = FALSE))
-  if (is.null(parts$year) || is.null(parts$month %||% parts$quarter)) {
-    return(NULL)
+  stems <- sub("[a-z]+$", "", words)
+  for (year in which(is_named(words, "year"))) {
+    at <- vapply(setdiff(names(calendar_limits), c("week", "weekday")), function(part) {
+      match(TRUE, is_named(words, part) & stems == stems[year])
+    }, 0L)
+    parts <- Filter(length, Map(function(part, column) calendar_part(column, part), names(at), columns[at]))
+    month <- parts$month %||% if (!is.null(parts$quarter)) 3 * parts$quarter - 2
+    if (is.null(parts$year) || is.null(month %||% parts$day)) next
+    day <- parts$day %||% 1
+    dates <- if (is.null(month)) civil_dates(parts$year, 1, 1) + day - 1 else civil_dates(parts$year, month, day)
+    seconds <- if (!is.null(parts$hour)) day_seconds(parts$hour, parts$minute %||% 0, 0)
+    if (!anyNA(dates)) {
+      return(c(new_time(dates, seconds, "dates", is.null(parts$day)), list(columns = unname(at[names(parts)]))))
+    }
   }
-  dates <- civil_dates(parts$year, parts$month %||% (3 * parts$quarter - 2), parts$day %||% 1)
-  if (!anyNA(dates)) c(new_time(dates, how = "dates", coarse = TRUE), list(columns = match(names(parts), words)))
 }
 
 # The times of a `new_time()` for rows in these `groups`. Clock times are kept where rows of one day need them.
@@ -187,29 +229,6 @@ final_times <- function(time, groups) {
 repeats_within <- function(times, groups) {
   times <- as.numeric(times)
   anyDuplicated(if (is.null(groups)) times else match(times, times) + as.double(length(times)) * groups) > 0
-}
-
-check_dates_present <- function(time, arg, rows) {
-  if (anyNA(time)) {
-    refuse(
-      "data", sprintf("`%s` has a missing date in row %d.", arg, rows[which(is.na(time))[1]]),
-      "Fill it in, since the order of the observations needs it, or drop the row if it is a total or a note."
-    )
-  }
-}
-
-# Refuses an `input` from `read_series()` that has two values of a series at one time, or at one of its `keys`.
-check_dates_distinct <- function(input, arg, keys = input$times) {
-  for (position in seq_along(input$times)) {
-    time <- input$times[[position]]
-    repeated <- if (is.unsorted(keys[[position]], strictly = TRUE)) anyDuplicated(keys[[position]]) else 0
-    if (repeated > 0) {
-      refuse(
-        "data", sprintf("%s has a repeated date: %s.", place_of(input$values, position, arg), format(time[repeated])),
-        "Keep one row for each date. If a column tells several series apart, name it in as_series(series = )."
-      )
-    }
-  }
 }
 
 # The calendar day of each time, in the time's own zone. A month or a quarter has its first.

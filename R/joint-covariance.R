@@ -10,10 +10,11 @@
 #' `vcov()` gives that covariance for the rows of any result: \eqn{V_{jl} = s_j s_l \rho_{jl}}. Each standard error
 #' \eqn{s_j} is read from the row's interval, so the test fails where those do, as when the series' biases differ. The
 #' correlation \eqn{\rho_{jl}} is that of the estimates' influence functions, summed over blocks if exceedances cluster
-#' in time. It assumes that the series were observed at the same times.
+#' in time. The series must have been observed at the same times, or be independent samples of one length.
 #'
-#' Indices can be compared between samples of unequal length, each with all its values. Series with dates, or in the
-#' columns of one table, are correlated by the times that they share, and other samples are taken as independent. The
+#' Series with dates, or in the columns of one table, are correlated by the times that they share. Other samples, such
+#' as undated groups or the vectors of a list, are taken as independent. Independent samples, and any indices, may have
+#' unequal lengths, and each keeps all its values. For indices the
 #' test also gives the `pooled` index with its 95% limits. It is \eqn{1^T W^{-1} \hat\gamma / 1^T W^{-1} 1}, where
 #' \eqn{W} is the covariance under a common index.
 #'
@@ -40,28 +41,25 @@ compare_tails <- function(x, what = c("expectile", "quantile", "index"), level =
   check_dots_empty(...)
   name <- deparse(substitute(x), nlines = 1)
   what <- check_choice(what, c("expectile", "quantile", "index"), "what")
-  listed <- !missing(x) && is.list(x) && !is.object(x)
-  input <- if (listed) list_input(x) else read_series(x)
-  if (length(input$values) < 2) {
+  series <- if (!missing(x) && is.list(x) && !is.object(x)) listed_series(x) else read_series(x)
+  if (length(series) < 2) {
     refuse("data", "`x` must have at least two series.", "Give one column for each.")
   }
-  given_in_each(input, na.rm, "x")
-  if (what == "index" && varies(input$slots)) {
-    paired <- !listed && (is.null(input$roles$groups) || !repeats_within(input$roles$times %||% 1, input$roles$groups))
-    found <- unequal_indices(input, paired, k, estimator, dependence, blocks)
-    result <- found$result
-  } else {
-    table <- shared_times(input)
-    n <- length(clean_series(table, least = least_for_tail)[[1]])
-    k <- check_single_k(k %||% comparison_k(n), n)
-    level <- check_probability(level %||% (1 - 1 / n), "level")
-    result <- if (what == "index") {
-      tail_index(table, k, estimator, interval = "asymptotic", dependence = dependence, blocks = blocks)
-    } else {
-      estimate_measure(named_measure(what), table, level, k, method, "auto", 0.95, dependence, blocks, 2000, FALSE)
+  given_in_each(series, na.rm, "x")
+  keys <- pairing_keys(series)
+  apart <- are_independent(keys) || what == "index" && !all_identical(keys)
+  least <- least_for_tail
+  series <- if (apart) clean_series(series, TRUE, least) else clean_together(shared_times(series, keys), least)
+  level <- check_probability(level %||% (1 - 1 / usable_size(series)), "level")
+  estimate <- function(series, k) {
+    if (what == "index") {
+      return(tail_index(series, k, estimator, interval = "asymptotic", dependence = dependence, blocks = blocks))
     }
-    found <- list(covariance = stats::vcov(result))
+    measure <- if (what == "expectile") extreme_expectile else extreme_quantile
+    measure(series, level, k, method, dependence = dependence, blocks = blocks)
   }
+  found <- if (apart) separate_estimates(series, k, estimate) else joint_estimates(series, k, estimate)
+  result <- found$result
   warn_of_cautions(result$caution)
   estimates <- stats::coef(result)
   covariance <- found$covariance
@@ -84,11 +82,9 @@ compare_tails <- function(x, what = c("expectile", "quantile", "index"), level =
       test$method <- paste0(test$method, ". If they are equal, the index is ", index_text(as.list(test$pooled)))
     }
   }
-  structure(test, class = "htest")
-}
-
-comparison_k <- function(n) {
-  floor(pmin(2 * sqrt(n), n / 3))
+  # Losses that span a holiday only weaken the correlation a little.
+  series <- lapply(series, function(one) replace(one, "doubts", list(one$doubts[names(one$doubts) != "UnlikeTimes"])))
+  with_test_doubts(series, structure(test, class = "htest"), what == "index" || level >= 0.5)
 }
 
 #' @rdname compare_tails
@@ -124,34 +120,39 @@ standard_errors <- function(x) {
 
 row_correlation <- function(x) {
   check_size(nrow(x) * (x$n[1] + as.double(nrow(x))), 24, "influence values", "Keep fewer rows.")
+  sources <- lapply(seq_len(nrow(x)), source_of, x = x)
+  keys <- if (all(lengths(sources) > 0)) lapply(sources, function(source) source$series[[1]]$slots)
+  # Each row is matched with the first that has its times. Other rows must share none of them.
+  first <- match(vapply(keys, min, 0), vapply(keys, min, 0))
+  places <- Map(match, keys[first], keys)
+  if (is.null(keys) || varies(x$n) || anyNA(c(keys, places), TRUE) || anyDuplicated(unlist(keys[unique(first)]))) {
+    refuse(
+      "undefined", "The rows of `object` are not known to rest on series observed at the same times.",
+      "Use one call of a measure or of tail_index(), on rows with no missing value, and keep its numbers."
+    )
+  }
   rows <- lapply(seq_len(nrow(x)), function(row) {
-    source <- source_of(x, row)
-    if (is.null(source) || varies(x$n) || source$shifted) {
-      refuse(
-        "undefined", "The rows of `object` are not known to rest on series observed at the same times.",
-        "Use one call of a measure or of tail_index(), on rows with no missing value, and keep its numbers."
-      )
-    }
+    source <- sources[[row]]
     is_cover <- is.na(x$level[row]) && x$measure[row] != "tail_index"
     if (is_cover || !is.null(source$request$count %||% claims_of(source$series))) {
       refuse("undefined", "Probabilities, layers, totals and censored claims have no joint covariance.", "Use one row.")
     }
-    influence_request(source, x[row, ])
+    influence_request(source, x[row, ], places[[row]])
   })
   clustered <- any(x$inflation > 1)
   block <- if (clustered) max(min(floor(log(x$n[1])^2), x$n[1] %/% (10 * length(unique(x$series)))), 1) else 1
   signs <- ifelse(is.na(x$level) | x$level >= 0.5, 1, -1)
-  call_core(rs_correlation, rows = rows, block = block) * outer(signs, signs)
+  call_core(rs_correlation, rows = rows, block = block) * outer(signs, signs) * outer(first, first, `==`)
 }
 
 # The core takes the influence function from the row's method, or from the estimator if the row is a tail index.
-influence_request <- function(source, row) {
+influence_request <- function(source, row, places) {
   sign <- if (isTRUE(row$level < 0.5)) -1 else 1
   method <- source$request$method
   list(
-    x = sign * source$series[[1]], method = if (!is.na(row$level)) method, index = index_settings(method),
-    market = if (!is.null(source$market)) sign * source$market, p = source$request$measure$p,
-    value = sign * row$estimate,
+    x = sign * source$series[[1]]$values[places], method = if (!is.na(row$level)) method,
+    index = index_settings(method), market = if (!is.null(source$market)) sign * source$market[places],
+    p = source$request$measure$p, value = sign * row$estimate,
     prob = if (!is.na(row$level)) min(row$level, 1 - row$level), k = if (is.na(row$k)) 1 else row$k,
     gamma = if (is.na(row$gamma)) 0 else row$gamma
   )

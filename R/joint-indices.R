@@ -1,30 +1,35 @@
-# The tail indices of samples of any lengths: their test of equality, and their pooled value.
+# The estimates that compare_tails() compares, and the pooled value of tail indices.
 
-# The fewest shared times from which the correlation of two indices is estimated.
+comparison_k <- function(n) {
+  floor(pmin(2 * sqrt(n), n / 3))
+}
+
+# The `result` of `estimate()`, a function of series and k, for aligned `series`, and its `covariance`.
+joint_estimates <- function(series, k, estimate) {
+  n <- usable_size(series)
+  result <- estimate(lapply(values_of(series), new_record, screened = TRUE), check_single_k(k %||% comparison_k(n), n))
+  list(result = result, covariance = stats::vcov(result))
+}
+
+# The fewest shared times from which the correlation of two estimates is found.
 least_overlap <- 50
 
-#' The index of each series of an `input` from all its values, with the correlations of the estimates
-#' @param paired Whether equal slots are equal times. Otherwise the samples are independent.
-#' @noRd
-unequal_indices <- function(input, paired, k, estimator, dependence, blocks) {
-  input <- subset_input(input, lapply(input$values, Negate(is.na)))
-  sizes <- lengths(clean_series(input, least = least_for_tail))
+# The same from all the values of each series. Two estimates are correlated as far as their times overlap.
+separate_estimates <- function(series, k, estimate) {
+  sizes <- lengths(values_of(series))
   if (!length(k) %in% c(0, 1, length(sizes))) {
     refuse_argument("k", "one number, or one for each sample", k, "k")
   }
   ks <- unlist(Map(check_single_k, k %||% comparison_k(sizes), sizes))
-  index_of <- function(values, k) {
-    samples <- new_input(values, lapply(values, seq_along))
-    tail_index(samples, k, estimator, interval = "asymptotic", dependence = dependence, blocks = blocks)
-  }
-  result <- do.call(rbind, lapply(seq_along(sizes), function(one) index_of(input$values[one], ks[one])))
+  result <- do.call(rbind, lapply(seq_along(sizes), function(one) estimate(series[one], ks[one])))
+  keys <- pairing_keys(series)
   correlation <- diag(length(sizes))
-  for (pair in if (paired) utils::combn(length(sizes), 2, simplify = FALSE)) {
-    shared <- do.call(intersect, unname(input$slots[pair]))
-    if (length(shared) >= least_overlap) {
-      values <- Map(function(own, slots) own[match(shared, slots)], input$values[pair], input$slots[pair])
-      within <- row_correlation(index_of(values, max(round(length(shared) * mean(ks[pair] / sizes[pair])), 10)))
-      correlation[rbind(pair, rev(pair))] <- within[1, 2] * length(shared) / sqrt(prod(sizes[pair]))
+  for (pair in if (!are_independent(keys)) utils::combn(length(sizes), 2, simplify = FALSE)) {
+    shared <- at_shared_keys(series[pair], keys[pair])
+    n <- usable_size(shared)
+    if (n >= least_overlap) {
+      within <- joint_estimates(shared, max(round(n * mean(ks[pair] / sizes[pair])), 10), estimate)$result
+      correlation[rbind(pair, rev(pair))] <- row_correlation(within)[1, 2] * n / sqrt(prod(sizes[pair]))
     }
   }
   errors <- standard_errors(result)
@@ -42,14 +47,12 @@ pooled_index <- function(result, covariance) {
   estimate + c(estimate = 0, lower = -1, upper = 1) * stats::qnorm(0.975) * sqrt(variance)
 }
 
-# A list of samples as an input.
-list_input <- function(x) {
-  values <- lapply(x, function(sample) {
-    input <- read_series(sample)
-    check_single(input$values, "x")
-    input$values[[1]]
+# The series of a list of samples, each of which is a group of its own.
+listed_series <- function(x) {
+  series <- lapply(seq_along(x), function(at) {
+    record <- check_single(read_series(x[[at]]), "x")[[1]]
+    record$key$group <- as.character(at)
+    record
   })
-  labels <- names(x) %||% character(length(x))
-  names(values) <- make.unique(ifelse(nzchar(labels), labels, paste0("x", seq_along(x))))
-  new_input(values, lapply(values, seq_along))
+  named_series(series, names(x), "x")
 }

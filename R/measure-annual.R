@@ -37,51 +37,44 @@
 annual_risk <- function(x, level, per_year = NULL, measure = "quantile", k = NULL, method = via_splice(),
                         interval = "auto", conf_level = 0.95, dependence = "auto", blocks = NULL, na.rm = FALSE,
                         dispersion = NULL, p = NULL) {
-  adopt_fit()
   levels <- read_levels(level)
   if (any(levels$lower == 1)) {
     refuse_argument("level", "at least 0.5", min(levels$level), "level", "A year's total has only its upper tail here.")
   }
   measure <- chosen_measure(measure, p)
   measure$name <- paste0("annual_", measure$name)
-  series <- read_losses(x, na.rm, method, timed = is.null(per_year))
-  for (position in which(vapply(series, min, 0) < 0)) {
+  job <- new_job(x, environment(), measure, "quantity")
+  for (position in which(vapply(values_of(job$series), min, 0) < 0)) {
     refuse(
-      "data", sprintf("%s has negative values, and a year's total adds up claims.", place_of(series, position, "x")),
+      "data", paste(place_of(job$series, position, "x"), "has negative values, and a year's total adds up claims."),
       "Net recoveries off their claims. For returns, use predict(arma_garch(x), level = , horizon = )."
     )
   }
-  n <- usable_size(series)
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, n = n, question = "quantity")
-  k <- check_k(k, n)
-  each_series(series, yearly_rates(series, per_year), function(one, rate) {
+  by_rate(job, per_year, function(job, rate) {
     count <- with_dispersion(rate, dispersion)
     if (isTRUE(rate$hidden > 0)) {
       # The rate is as unsure as one that was counted over so many years.
       count$years <- count$dispersion / (rate$per_year * rate$hidden)
     }
-    result <- annual_rows(one, c(request, list(count = count[names(count) != "times"])), levels, k)
-    if (is_regular(rate)) {
+    job$request$count <- count[names(count) != "times"]
+    result <- annual_rows(job, levels)
+    if (isTRUE(rate$grid)) {
       result$caution <- add_caution(result$caution, "RegularTimes")
     }
-    with_asked(result, count[c("per_year", "dispersion")], one)
+    with_asked(result, count[c("per_year", "dispersion")], job)
   })
 }
 
 # The most claims in the mean time between totals beyond the level. Rounding errors grow with it.
 most_claims <- 1e11
 
-annual_rows <- function(series, request, levels, k) {
-  check_rows(series, levels$level, k)
-  if (max(request$count$per_year, 1) / min(levels$prob) > most_claims) {
+annual_rows <- function(job, levels) {
+  count <- job$request$count
+  if (max(count$per_year, 1) / min(levels$prob) > most_claims) {
     refuse(
-      "limit", sprintf("`level` is too close to 1 for %.3g claims a year.", request$count$per_year),
+      "limit", sprintf("`level` is too close to 1 for %.3g claims a year.", count$per_year),
       sprintf("Keep `per_year / (1 - level)` below %g.", most_claims)
     )
   }
-  rows <- call_core(
-    rs_annual,
-    series = series, claims = claims_of(series), request = request, count = request$count, prob = levels$prob, k = k
-  )
-  request_estimate(rows, series, request, levels, list(series = series, request = request))
+  job_rows(rs_annual, job, levels, count = count, prob = levels$prob)
 }

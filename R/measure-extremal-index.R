@@ -34,22 +34,22 @@ extremal_index <- function(x, k = NULL, estimator = c("intervals", "gaps"), run 
   } else if (!is.null(run)) {
     refuse("argument", "`run` applies to the \"gaps\" estimator only.", "Set `estimator = \"gaps\"`, or drop `run`.")
   }
-  series <- clean_series(x, na.rm, 2L * least_for_tail, varying = TRUE)
-  k <- check_k(k, min(lengths(series)))
-  check_rows(series, NULL, k)
+  job <- new_job(x, environment(), least = 2L * least_for_tail)
+  check_rows(job$series, NULL, job$k)
   interval <- resolve_interval(interval, "asymptotic", "an extremal index")
-  check_defined(cluster_rows(series, k, run, check_probability(conf_level, "conf_level"), interval))
+  check_defined(cluster_rows(job$series, job$k, run, check_probability(conf_level, "conf_level"), interval))
 }
 
 cluster_rows <- function(series, k, run, conf_level, interval = "asymptotic") {
   wanted <- if (interval != "none") conf_level
-  rows <- call_core(rs_extremal_index, series = series, k = k, run = run, conf_level = wanted)
+  rows <- call_core(rs_extremal_index, series = values_of(series), k = k, run = run, conf_level = wanted)
   request <- list(
     measure = list(name = "extremal_index"), interval = interval, conf_level = conf_level,
     method = list(label = if (is.null(run)) "intervals" else sprintf("gaps(run = %d)", run))
   )
-  result <- request_estimate(rows, series, request, list(level = NA_real_))
-  thinned <- result$series %in% attr(series, "thinned")
-  result$caution[thinned] <- add_caution(result$caution[thinned], "Thinned")
+  result <- request_estimate(rows, series, request)
+  thinned <- Filter(function(one) length(one$covers$missing) * (1 / doubtful_share - 1) > length(one$values), series)
+  own <- result$series %in% names(thinned)
+  result$caution[own] <- add_caution(result$caution[own], "Thinned")
   result
 }

@@ -65,11 +65,7 @@
 extreme_expectile <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
                               conf_level = 0.95, dependence = "auto", blocks = NULL,
                               replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
-  estimate_measure(
-    named_measure("expectile"), x, level, k, method, interval, conf_level, dependence, blocks,
-    replicates, na.rm
-  )
+  estimate_measure(x, environment(), named_measure("expectile"), level)
 }
 
 #' @rdname extreme_expectile
@@ -77,11 +73,7 @@ extreme_expectile <- function(x, level, k = NULL, method = via_splice(), interva
 extreme_quantile <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
                              conf_level = 0.95, dependence = "auto", blocks = NULL,
                              replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
-  estimate_measure(
-    named_measure("quantile"), x, level, k, method, interval, conf_level, dependence, blocks,
-    replicates, na.rm
-  )
+  estimate_measure(x, environment(), named_measure("quantile"), level)
 }
 
 #' @rdname extreme_expectile
@@ -89,11 +81,7 @@ extreme_quantile <- function(x, level, k = NULL, method = via_splice(), interval
 extreme_shortfall <- function(x, level, k = NULL, method = via_splice(), interval = "auto",
                               conf_level = 0.95, dependence = "auto", blocks = NULL,
                               replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
-  estimate_measure(
-    named_measure("shortfall"), x, level, k, method, interval, conf_level, dependence, blocks,
-    replicates, na.rm
-  )
+  estimate_measure(x, environment(), named_measure("shortfall"), level)
 }
 
 #' @rdname extreme_expectile
@@ -101,44 +89,24 @@ extreme_shortfall <- function(x, level, k = NULL, method = via_splice(), interva
 extreme_lp_quantile <- function(x, level, p, k = NULL, method = via_splice(), interval = "auto",
                                 conf_level = 0.95, dependence = "auto", blocks = NULL,
                                 replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
-  estimate_measure(
-    named_measure("lp_quantile", check_power(p)), x, level, k, method, interval, conf_level,
-    dependence, blocks, replicates, na.rm
-  )
+  estimate_measure(x, environment(), named_measure("lp_quantile", check_power(p)), level)
 }
 
 # The fewest observations that a tail is fitted to.
 least_for_tail <- 10L
 
-estimate_measure <- function(measure, x, level, k, method, interval, conf_level, dependence,
-                             blocks, replicates, na.rm) {
-  extrapolates <- abilities(resolve_method(method, measure))$extrapolates
-  series <- read_losses(x, na.rm, method, if (extrapolates) least_for_tail else 2L)
-  n <- usable_size(series)
-  levels <- read_levels(level)
-  k <- check_k(k, n)
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, replicates, n)
-  check_defined(measure_rows(series, request, levels, k, extrapolates))
+estimate_measure <- function(x, frame, measure, level) {
+  check_defined(measure_rows(new_job(x, frame, measure), read_levels(level)))
 }
 
-# The result frame for checked input, with undefined rows left as they are.
-measure_rows <- function(series, request, levels, k, extrapolates = abilities(request$method)$extrapolates) {
-  check_rows(series, levels$level, k)
-  if (request$interval == "bootstrap") {
-    values <- request$replicates * (length(levels$level) + 6)
+# What `job_rows()` gives for a measure at `levels`.
+measure_rows <- function(job, levels) {
+  if (job$request$interval == "bootstrap") {
+    values <- job$request$replicates * (length(levels$level) + 6)
     check_size(values, 8, "bootstrap values", "Use fewer `replicates` or levels.")
   }
-  claims <- claims_of(series)
-  if (!is.null(claims)) {
-    check_claims_request(request, levels)
+  if (!is.null(claims_of(job$series))) {
+    check_claims_request(job$request, levels)
   }
-  rows <- call_core(
-    rs_measure,
-    series = series, claims = claims, request = request, levels = levels, k = if (extrapolates) k
-  )
-  if (!extrapolates) {
-    rows$k[] <- 0L
-  }
-  request_estimate(rows, series, request, levels, source = list(series = series, request = request))
+  job_rows(rs_measure, job, levels)
 }

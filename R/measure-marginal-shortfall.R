@@ -56,19 +56,10 @@ marginal_shortfall <- function(x, market, level, given = c("quantile", "expectil
   if (missing(method) && is.character(interval) && any(interval %in% c("asymptotic", "adjusted", "drees"))) {
     method <- via_weissman()
   }
-  pairs <- paired_series(x, market, na.rm)
-  n <- min(lengths(pairs$firms))
-  levels <- read_levels(level)
-  k <- check_k(k, n)
-  check_rows(pairs$firms, levels$level, k)
+  pairs <- market_pairs(x, market, na.rm)
+  markets <- lapply(pairs, `[[`, "market")
   measure <- list(name = sprintf("marginal_shortfall (%s)", given), p = named_measure(given)$p)
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, n = n, question = "marginal")
-  extrapolates <- abilities(request$method)$extrapolates
-  rows <- call_core(
-    rs_marginal_shortfall,
-    series = pairs$firms, markets = pairs$markets, request = request, levels = levels, k = if (extrapolates) k
-  )
-  rows$k <- rows$k * extrapolates
-  source <- list(series = pairs$firms, markets = pairs$markets, request = request)
-  check_defined(request_estimate(rows, pairs$firms, request, levels, source))
+  job <- new_job(x, environment(), measure, "marginal", series = lapply(pairs, `[[`, "firm"))
+  source <- c(result_source(job$series, job$request), list(markets = markets))
+  check_defined(job_rows(rs_marginal_shortfall, job, read_levels(level), markets = markets, source = source))
 }

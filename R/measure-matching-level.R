@@ -28,22 +28,12 @@
 matching_level <- function(x, level, from = 1, to = 2, k = NULL, method = via_weissman(), interval = "auto",
                            conf_level = 0.95, dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
-  series <- clean_series(x, na.rm, least_for_tail, varying = TRUE)
-  n <- min(lengths(series))
-  levels <- read_levels(level)
-  k <- check_k(k, n)
-  check_rows(series, levels$level, k)
-  measure <- list(name = "matching_level", p = check_power(from, "from"))
-  to <- check_power(to, "to")
-  request <- new_request(
-    measure, method, interval, conf_level, dependence, blocks,
-    n = n, question = "matching", powers = c(measure$p, to)
-  )
-  rows <- call_core(rs_matching_level, series = series, request = request, levels = levels, k = k, to = to)
-  result <- request_estimate(rows, series, request, levels)
-  result$tail_prob <- rows$estimate
+  powers <- c(check_power(from, "from"), check_power(to, "to"))
+  job <- new_job(x, environment(), list(name = "matching_level", p = powers[1]), "matching", powers)
+  result <- job_rows(rs_matching_level, job, read_levels(level), to = powers[2], source = NULL)
+  result$tail_prob <- result$estimate
   upper_tail <- result$level >= 0.5
-  result[upper_tail, c("estimate", "lower", "upper")] <- 1 - cbind(rows$estimate, rows$upper, rows$lower)[upper_tail, ]
+  result[upper_tail, c("estimate", "lower", "upper")] <- 1 - result[upper_tail, c("estimate", "upper", "lower")]
   check_defined(result)
 }
 

@@ -1,7 +1,8 @@
 #' The risk of a portfolio, and each asset's contribution
 #'
 #' The portfolio's loss is the weighted sum \eqn{L = \sum w_i X_i} of the assets' losses, at the times that they
-#' share. For log-returns that is an approximation, which is good for daily moves. Its measure is that of
+#' share: see "Adding and pairing series" in [as_series()].
+#' For log-returns that is an approximation, which is good for daily moves. Its measure is that of
 #' [extreme_expectile()] or a sibling. An asset's Euler contribution is its weight times the measure's derivative in
 #' that weight, and contributions add up to the measure exactly:
 #' * for the quantile \eqn{q}, \eqn{E(w_i X_i | L = q)};
@@ -35,25 +36,21 @@ portfolio_risk <- function(x, weights, level, measure = "expectile", k = NULL, m
                            replicates = 2000, na.rm = FALSE, ...) {
   check_dots_empty(...)
   measure <- named_measure(check_choice(measure, c("expectile", "quantile", "shortfall"), "measure"))
-  input <- read_series(x)
-  weights <- check_asset_weights(weights, names(input$values))
-  given_in_each(input, na.rm, "x")
-  assets <- clean_series(shared_times(input), least = 2L * least_for_tail, varying = TRUE)
-  n <- length(assets[[1]])
-  levels <- read_levels(level)
-  k <- check_k(k, n)
-  check_rows(assets, levels$level, k)
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, replicates, n)
-  extrapolates <- abilities(request$method)$extrapolates
-  rows <- call_core(
-    rs_portfolio,
-    series = assets, weights = weights, request = request, levels = levels, k = if (extrapolates) k
-  )
-  rows$k <- rows$k * extrapolates
+  assets <- read_series(x)
+  weights <- check_asset_weights(weights, names(assets))
+  given_in_each(assets, na.rm, "x")
+  keys <- pairing_keys(assets)
+  if (are_independent(keys) && (is.null(assets[[1]]$times) || anyDuplicated(assets[[1]]$times))) {
+    assets <- with_unpaired(assets)
+    keys <- lapply(assets, `[[`, "slots")
+  }
   # Cash and options repeat their largest loss, which is no policy limit.
-  suspects <- lapply(attr(assets, "suspects"), function(own) own[names(own) != "Capped"])
-  series <- structure(c(assets, list(portfolio = assets[[1]])), suspects = suspects)
-  result <- check_defined(request_estimate(rows, series, request, levels))
+  assets <- lapply(shared_times(assets, keys), function(one) replace(one, "settled", list(c(one$settled, "Capped"))))
+  job <- new_job(x, environment(), measure, series = clean_together(assets, 2L * least_for_tail))
+  whole <- new_record(job$series[[1]]$values, doubts = do.call(c, unname(lapply(job$series, `[[`, "doubts"))))
+  shown <- c(job$series, list(portfolio = whole))
+  result <- job_rows(rs_portfolio, job, read_levels(level), weights = weights, shown = shown, source = NULL)
+  check_defined(result)
   total <- result$estimate[result$series == "portfolio"]
   result$gamma[result$series != "portfolio"] <- NA
   result[c("weight", "share")] <- list(

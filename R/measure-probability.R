@@ -40,18 +40,14 @@
 #' @export
 tail_probability <- function(x, loss, k = NULL, method = via_splice(), interval = "auto", conf_level = 0.95,
                              dependence = "auto", blocks = NULL, replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
   asked <- list(loss = check_amounts(loss, "loss"))
-  series <- read_losses(x, na.rm, method)
-  request <- cover_request("tail_probability", series, method, interval, conf_level, dependence, blocks, replicates)
-  check_defined(cover_rows(series, request, asked, check_k(k, usable_size(series))))
+  check_defined(cover_rows(cover_job(x, environment(), "tail_probability"), asked))
 }
 
 #' @rdname tail_probability
 #' @export
 layer_premium <- function(x, retention, limit = Inf, k = NULL, method = via_splice(), interval = "auto",
                           conf_level = 0.95, dependence = "auto", blocks = NULL, replicates = 2000, na.rm = FALSE) {
-  adopt_fit()
   asked <- list(retention = check_amounts(retention, "retention"), limit = check_amounts(limit, "limit", 0, Inf))
   if (varies(setdiff(lengths(asked), 1))) {
     refuse(
@@ -59,33 +55,21 @@ layer_premium <- function(x, retention, limit = Inf, k = NULL, method = via_spli
       "Give one of each for every layer, or one value that all share."
     )
   }
-  series <- read_losses(x, na.rm, method)
-  request <- cover_request("layer_premium", series, method, interval, conf_level, dependence, blocks, replicates)
-  asked <- lapply(asked, rep_len, max(lengths(asked)))
-  check_defined(cover_rows(series, request, asked, check_k(k, usable_size(series))))
+  check_defined(cover_rows(cover_job(x, environment(), "layer_premium"), lapply(asked, rep_len, max(lengths(asked)))))
 }
 
-cover_request <- function(name, series, method, ...) {
-  new_request(list(name = name, p = 1), method, ..., n = usable_size(series), question = "cover")
+cover_job <- function(x, frame, name) {
+  new_job(x, frame, list(name = name, p = 1), "cover")
 }
 
-# The result frame for the `asked` losses, or retentions and limits, with undefined rows left as they are.
-cover_rows <- function(series, request, asked, k) {
-  check_rows(series, asked[[1]], k)
-  extrapolates <- abilities(request$method)$extrapolates
-  rows <- call_core(
-    rs_covers,
-    series = series, claims = claims_of(series), request = request, start = asked[[1]], limit = asked[["limit"]],
-    k = if (extrapolates) k
-  )
-  rows$k <- rows$k * extrapolates
+# What `job_rows()` gives for the `asked` losses, or retentions and limits.
+cover_rows <- function(job, asked) {
   levels <- list(level = rep(NA_real_, length(asked[[1]])))
-  with_asked(request_estimate(rows, series, request, levels, list(series = series, request = request)), asked, series)
+  with_asked(job_rows(rs_covers, job, levels, start = asked[[1]], limit = asked[["limit"]]), asked, job)
 }
 
 # The `result` with a column for each of the `asked` values, which run as its levels do. A single value is repeated.
-with_asked <- function(result, asked, series) {
-  each <- nrow(result) %/% (length(series) * max(lengths(asked)))
-  columns <- c(unclass(result), lapply(asked, function(values) rep_len(rep(values, each = each), nrow(result))))
-  `attributes<-`(columns, replace(attributes(result), "names", list(names(columns))))
+with_asked <- function(result, asked, job) {
+  each <- nrow(result) %/% (length(job$series) * max(lengths(asked)))
+  with_columns(result, lapply(asked, function(values) rep_len(rep(values, each = each), nrow(result))))
 }

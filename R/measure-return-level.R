@@ -16,8 +16,7 @@
 #' @inheritParams tail_probability
 #' @param period Numeric vector of years, each longer than the mean time between observations.
 #' @param per_year The mean number of observations in a year: one number, or one for each series. `NULL` reads it from
-#'   the dates, or from a `ts` whose time is in years. A missing value counts as an observation on a regular grid,
-#'   and as none among irregular dates. For unequal deductibles, see [censored_claims].
+#'   the times: see "Observations in a year" in [as_series()]. For unequal deductibles, see [censored_claims].
 #' @param clusters Logical. Should clusters of exceedances be counted, in place of exceedances?
 #' @return An [expectail_estimate] with the further columns `period` or `loss`, `per_year`, and for clusters
 #'   `extremal_index`. Its plot shows the fitted curve over the data.
@@ -30,22 +29,15 @@
 return_level <- function(x, period, per_year = NULL, k = NULL, method = via_splice(), interval = "auto",
                          conf_level = 0.95, dependence = "auto", blocks = NULL, replicates = 2000, na.rm = FALSE,
                          clusters = FALSE) {
-  adopt_fit()
   period <- check_amounts(period, "period", 0)
-  series <- read_losses(x, na.rm, method, timed = is.null(per_year))
-  n <- usable_size(series)
-  measure <- list(name = "return_level", p = 1)
-  request <- new_request(measure, method, interval, conf_level, dependence, blocks, replicates, n)
-  k <- check_k(k, n)
-  by_rate(series, per_year, clusters, conf_level, function(one, rates) {
-    result <- level_rows(one, request, period, rates[1], k)
-    if (length(rates) == 1 || request$interval == "none") {
+  job <- new_job(x, environment(), list(name = "return_level", p = 1))
+  by_event_rate(job, per_year, clusters, function(job, rates) {
+    result <- level_rows(job, period, rates[1])
+    if (length(rates) == 1 || job$request$interval == "none") {
       return(result)
     }
-    plain <- replace(request, "interval", "none")
-    shifts <- lapply(rates[-1], function(rate) {
-      level_rows(one, plain, pmax(period, 2 / rate), rate, k)$estimate - result$estimate
-    })
+    job$request$interval <- "none"
+    shifts <- lapply(rates[-1], function(rate) level_rows(job, pmax(period, 2 / rate), rate)$estimate - result$estimate)
     widened(result, pmin(shifts[[1]], 0), shifts[[2]])
   })
 }
@@ -55,18 +47,14 @@ return_level <- function(x, period, per_year = NULL, k = NULL, method = via_spli
 return_period <- function(x, loss, per_year = NULL, k = NULL, method = via_splice(), interval = "auto",
                           conf_level = 0.95, dependence = "auto", blocks = NULL, replicates = 2000, na.rm = FALSE,
                           clusters = FALSE) {
-  adopt_fit()
   asked <- list(loss = check_amounts(loss, "loss"))
-  series <- read_losses(x, na.rm, method, timed = is.null(per_year))
-  request <- cover_request("return_period", series, method, interval, conf_level, dependence, blocks, replicates)
-  k <- check_k(k, usable_size(series))
-  by_rate(series, per_year, clusters, conf_level, function(one, rates) {
-    result <- period_rows(one, request, asked, rates[1], k)
+  by_event_rate(cover_job(x, environment(), "return_period"), per_year, clusters, function(job, rates) {
+    result <- period_rows(job, asked, rates[1])
     if (length(rates) == 1) result else widened(result, log(rates[1] / rates[3]), log(rates[1] / rates[2]), TRUE)
   })
 }
 
-level_rows <- function(series, request, period, rate, k) {
+level_rows <- function(job, period, rate) {
   prob <- 1 / (period * rate)
   if (any(prob >= 1)) {
     refuse(
@@ -75,17 +63,13 @@ level_rows <- function(series, request, period, rate, k) {
     )
   }
   levels <- list(level = 1 - prob, prob = pmin(prob, 1 - prob), lower = as.integer(prob > 0.5))
-  with_asked(measure_rows(series, request, levels, k), list(period = period), series)
+  with_asked(measure_rows(job, levels), list(period = period), job)
 }
 
-period_rows <- function(series, request, asked, rate, k) {
-  result <- cover_rows(series, request, asked, k)
-  with_limits(result, lapply(unclass(result)[c("estimate", "upper", "lower")], function(prob) 1 / (rate * prob)))
-}
-
-# The `result` with this estimate, lower and upper limit. Unlike `[<-`, that keeps its data.
-with_limits <- function(result, limits) {
-  `class<-`(replace(unclass(result), c("estimate", "lower", "upper"), limits), class(result))
+period_rows <- function(job, asked, rate) {
+  result <- cover_rows(job, asked)
+  periods <- function(prob) 1 / (rate * prob)
+  with_columns(result, lapply(list(estimate = result$estimate, lower = result$upper, upper = result$lower), periods))
 }
 
 # The `result` with an independent error that would move its estimates `down` or `up`, or their logarithms.
@@ -96,20 +80,20 @@ widened <- function(result, down, up, logarithms = FALSE) {
     moved <- from(to(result$estimate) + sign * sqrt((to(own) - to(result$estimate))^2 + shift^2))
     ifelse(is.finite(result$estimate) & !is.na(moved), moved, own)
   }
-  with_limits(result, list(result$estimate, limit(result$lower, down, -1), limit(result$upper, up, 1)))
+  with_columns(result, list(lower = limit(result$lower, down, -1), upper = limit(result$upper, up, 1)))
 }
 
-#' The checked result of `rows()` for each of the `series` at its own rate
-#' @param rows A function of one series and its events in a year. For `clusters` their limits follow.
+#' What `by_rate()` gives for the rate of exceedances, or of their `clusters`
+#' @param rows A function of a job and its events in a year. For `clusters` their limits follow.
 #' @noRd
-by_rate <- function(series, per_year, clusters, conf_level, rows) {
-  if (check_flag(clusters, "clusters") && !is.null(claims_of(series))) {
+by_event_rate <- function(job, per_year, clusters, rows) {
+  if (check_flag(clusters, "clusters") && !is.null(claims_of(job$series))) {
     refuse_claims("The extremal index", "Use `clusters = FALSE`.")
   }
-  each_series(series, yearly_rates(series, per_year), function(one, rate) {
-    index <- if (clusters) check_defined(cluster_rows(one, NULL, NULL, conf_level))
-    result <- rows(one, rate$per_year * if (clusters) c(index$estimate, index$lower, index$upper) else 1)
-    result <- with_asked(result, c(list(per_year = rate$per_year), extremal_index = index$estimate), one)
+  by_rate(job, per_year, function(job, rate) {
+    index <- if (clusters) check_defined(cluster_rows(job$series, NULL, NULL, job$conf_level))
+    result <- rows(job, rate$per_year * if (clusters) c(index$estimate, index$lower, index$upper) else 1)
+    result <- with_asked(result, c(list(per_year = rate$per_year), extremal_index = index$estimate), job)
     for (code in if (clusters) c("FewClusters", "Thinned")) {
       if (has_caution(index$caution, code)) result$caution <- add_caution(result$caution, code)
     }
@@ -117,12 +101,9 @@ by_rate <- function(series, per_year, clusters, conf_level, rows) {
   })
 }
 
-# The results of `rows()` for each of the `series` and its own one of the `settings`, bound and checked.
-each_series <- function(series, settings, rows) {
-  parts <- lapply(seq_along(series), function(position) {
-    suspects <- attr(series, "suspects")
-    one <- structure(series[position], suspects = suspects[names(suspects) == names(series)[position]])
-    rows(structure(one, shifted = attr(series, "shifted"), thinned = attr(series, "thinned")), settings[[position]])
-  })
+# The results of `rows()` for each series of a `job`, as a job of its own with its rate, bound and checked.
+by_rate <- function(job, per_year, rows) {
+  series <- with_rates(job$series, per_year)
+  parts <- lapply(seq_along(series), function(at) rows(replace(job, "series", list(series[at])), series[[at]]$rate))
   check_defined(if (length(parts) == 1) parts[[1]] else do.call(rbind, parts))
 }

@@ -21,16 +21,12 @@
 right_endpoint <- function(x, k = NULL, fit = c("ml", "moment"), interval = "auto", conf_level = 0.95,
                            dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
-  series <- clean_series(x, na.rm, least_for_tail, varying = TRUE)
-  n <- min(lengths(series))
-  k <- check_k(k, n)
-  check_rows(series, NULL, k)
-  request <- new_request(
-    list(name = "right_endpoint"), via_short_tail(fit = fit), interval, conf_level, dependence, blocks,
-    n = n, question = "endpoint"
+  job <- new_job(x, environment())
+  job$request <- new_request(
+    list(name = "right_endpoint"), via_short_tail(fit = fit), interval, conf_level, job$dependence, job$blocks,
+    n = job$n, question = "endpoint"
   )
-  rows <- call_core(rs_right_endpoint, series = series, request = request, k = k)
-  result <- check_defined(request_estimate(rows, series, request, list(level = NA_real_)))
+  result <- check_defined(job_rows(rs_right_endpoint, job, source = NULL))
   below <- has_caution(result$caution, "EndpointBelowMaximum")
   if (any(below)) {
     alert(

@@ -49,12 +49,11 @@ tail_index <- function(x, k = NULL, estimator = c("ml", "hill", "moment", "picka
                        dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
   index <- index_request(estimator, bias_reduce, p)
-  series <- clean_series(x, na.rm, if (is.null(k)) least_for_tail else 2L, varying = TRUE)
-  k <- check_k(k, min(lengths(series)))
-  check_rows(series, NULL, k)
-  dependence <- check_dependence(dependence, blocks, min(lengths(series)))
+  job <- new_job(x, environment(), least = if (is.null(k)) least_for_tail else 2L)
+  check_rows(job$series, NULL, job$k)
+  dependence <- check_dependence(job$dependence, job$blocks, job$n)
   interval <- resolve_interval(interval, c(if (index$name == "ml") "profile", "asymptotic", "drees"), "this tail index")
-  check_defined(index_rows(series, index, k, interval, check_probability(conf_level, "conf_level"), dependence))
+  check_defined(index_rows(job$series, index, job$k, interval, check_probability(conf_level, "conf_level"), dependence))
 }
 
 # An estimator of the tail index, checked and ready for the core.
@@ -84,10 +83,10 @@ index_rows <- function(series, index, k, interval = "asymptotic", conf_level = 0
                        dependence = list(dependence = "auto")) {
   rows <- call_core(
     rs_tail_index,
-    series = series, k = k, index = index_settings(index),
+    series = values_of(series), k = k, index = index_settings(index),
     interval = interval, conf_level = if (interval != "none") conf_level,
     dependence = dependence$dependence, blocks = dependence$blocks
   )
   request <- list(measure = list(name = "tail_index"), method = index, interval = interval, conf_level = conf_level)
-  request_estimate(rows, series, request, list(level = NA_real_), list(series = series, request = request))
+  request_estimate(rows, series, request, source = result_source(series, request))
 }

@@ -21,14 +21,14 @@ mirror_sample <- function(x, arg, least = 2L) {
 
 # The columns of a matrix or data frame of at least two series.
 mirror_columns <- function(data) {
-  columns <- clean_series(data, least = 2L, varying = TRUE, arg = "data")
+  columns <- read_series(data, "data")
   if (length(columns) < 2) {
     refuse("data", "`data` must have at least two columns.", "Give one column for each series.")
   }
-  if (isTRUE(attr(columns, "shifted"))) {
+  if (!all_identical(lapply(columns, function(one) as.double(dates_of(one) %||% one$slots)))) {
     refuse("data", "The series of `data` have missing values at different times.", "Keep the rows that they share.")
   }
-  lapply(unname(columns), identity)
+  unname(values_of(warn_of_doubts(clean_together(columns, 2L, "data"), "data")))
 }
 
 required_k <- function(k, n, single = TRUE) {
@@ -51,7 +51,8 @@ intermediate_level <- function(tau, k, n) {
 
 # The estimates of a native tail index, with no interval.
 plain_index <- function(x, k, estimator, bias_reduce = FALSE) {
-  rows <- index_rows(list(x = x), index_request(estimator, bias_reduce), required_k(k, length(x), FALSE), "none")
+  series <- list(x = new_record(x))
+  rows <- index_rows(series, index_request(estimator, bias_reduce), required_k(k, length(x), FALSE), "none")
   warn_of_cautions(check_defined(rows)$caution)
   rows$estimate
 }

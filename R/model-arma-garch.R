@@ -49,10 +49,9 @@ arma_garch <- function(x, arma = c(1, 1), garch = c(1, 1), likelihood = c("gauss
                        include_mean = TRUE, ..., leverage = FALSE, na.rm = FALSE) {
   check_dots_empty(...)
   model <- garch_model(arma, garch, likelihood, include_mean, leverage)
-  input <- one_timed_series(x, na.rm, "x")
-  single_series(input, varying = TRUE)
-  input <- without_halts(input, "x")
-  series <- input$values[[1]]
+  data <- warn_of_doubts(check_single(clean_series(x, na.rm, use = "sequence"), "x"), upper = FALSE)
+  record <- without_halts(data[[1]], "x")
+  series <- record$values
   check_garch_length(length(series), model, "`x`")
   found <- call_core(rs_arma_garch, x = series, model = model)
   terms <- garch_terms(model)
@@ -62,11 +61,11 @@ arma_garch <- function(x, arma = c(1, 1), garch = c(1, 1), likelihood = c("gauss
   }
   n <- length(series)
   fit <- list(
-    series = names(input$values), model = model, coefficients = structure(found$coefficients, names = terms)[kept],
-    log_likelihood = found$log_likelihood, converged = found$converged, x = series, time = input$times[[1]],
+    series = names(data), model = model, coefficients = structure(found$coefficients, names = terms)[kept],
+    log_likelihood = found$log_likelihood, converged = found$converged, x = series, time = record$times,
     location = found$location[-(n + 1)], scale = found$scale[-(n + 1)], residuals = found$residuals,
     next_step = c(location = found$location[n + 1], scale = found$scale[n + 1]),
-    frequency = if (stats::is.ts(x)) stats::frequency(x), na_rm = na.rm
+    frequency = record$covers$frequency, na_rm = na.rm, doubts = record$doubts
   )
   structure(fit, class = c("expectail_arma_garch", "expectail_model"), format_version = format_version)
 }
@@ -82,29 +81,21 @@ garch_terms <- function(model) {
   )
 }
 
-# The one series of `x` without missing values, with its dates or the times of a ts.
-one_timed_series <- function(x, na.rm, arg) {
-  input <- read_series(x, arg)
-  check_single(input$values, arg)
-  input$times <- series_times(x, input)
-  subset_input(input, given_in_each(input, na.rm, arg))
-}
-
-# The one series of the `input` without the halts that it has after the values `before` it, under a warning.
-without_halts <- function(input, arg, before = NULL) {
-  halted <- call_core(rs_halted, x = c(before, input$values[[1]])) - length(before)
+# The `record` without the halts that it has after the values `before` it, under a warning.
+without_halts <- function(record, arg, before = NULL) {
+  halted <- call_core(rs_halted, x = c(before, record$values)) - length(before)
   halted <- halted[halted > 0]
   if (length(halted) == 0) {
-    return(input)
+    return(record)
   }
   alert(
     "stale", sprintf(
       "`%s` stands still for %s observations, from position %d on, as when trading is halted or prices are stale.",
-      arg, with_commas(length(halted)), input$rows[[1]][halted[1]]
+      arg, with_commas(length(halted)), record$rows[halted[1]]
     ),
     "They say nothing of the volatility, and are left out. The forecast is for a step with trading."
   )
-  subset_input(input, list(-halted))
+  subset_record(record, -halted)
 }
 
 # A checked model, as the core reads it.

@@ -66,8 +66,9 @@ model_caution_notes <- function(fit) {
     sprintf("The %s are correlated. Try other orders.", parts)
   }
   c(
+    caution_notes(doubt_column(fit[["doubts"]])),
     if (length(failed) > 0) paste("Caution: the model does not fit.", fault),
-    if (has_dependent_residuals(fit)) paste("Caution:", cautions$DependentResiduals[2]),
+    if (has_dependent_residuals(fit)) paste("Caution:", caution_table$DependentResiduals[2]),
     if (isFALSE(fit[["converged"]])) "Caution: the fit did not converge."
   )
 }

@@ -162,7 +162,7 @@ expectile_rows <- function(fit, cases, conf_level) {
   result <- new_estimate(rows, sizes, "expectile", "expectile regression", fit$level, interval, conf_level)
   by_case <- function(flags) rep(flags, each = length(fit$level))
   status <- ifelse(is.na(result$estimate), "MissingCovariate", ifelse(is.na(result$lower), "NoVariance", "Ok"))
-  caution <- result$caution
+  caution <- doubt_column(fit[["doubts"]], result$caution)
   sorted <- values[, order(fit$level), drop = FALSE]
   raised <- c(lapply(level_cautions(fit), rep, nrow(values)), list(
     OutsideRange = by_case(inestimable(fit, cases$x) | beyond_ranges(cases$x, column_ranges(counted_design(fit)))),

@@ -14,8 +14,9 @@ expectile_notes <- function(fit) {
     paste0(with_commas(fit$nobs), " observations", dropped_rows(fit), "."),
     if (any(aliased)) sprintf("The other terms determine %s, so that has no coefficient.", terms(aliased)),
     if (fit$exact) "The covariates determine the response exactly.",
+    caution_notes(doubt_column(fit[["doubts"]])),
     unlist(Map(level_caution_note, list(fit), names(cautions), cautions)),
-    if (any(few)) sprintf("Caution (for %s): %s", terms(few), caution_advice(caution_texts[["FewRows"]]))
+    if (any(few)) sprintf("Caution (for %s): %s", terms(few), caution_table$FewRows[2])
   )
 }
 

@@ -45,6 +45,8 @@ expectile_regression <- function(formula, data, level, weights, subset, na.actio
   check_expectile_design(model, level)
   n <- sum(model$weights > 0)
   fit <- c(model$parts, list(level = level, nobs = n, lags = hac_lags(dependence, lags, n)))
+  # Neither tail is the bad one here.
+  fit$doubts <- fit$doubts[!names(fit$doubts) %in% c("Gains", "Negative")]
   fit$hac_order <- if (!is.null(fit$lags)) hac_order(model)
   found <- expectile_core(rs_expectile_regression, fit, model, level = sort(level))
   rank <- length(found$kept)
@@ -170,5 +172,5 @@ level_cautions <- function(fit) {
 level_caution_note <- function(fit, code, levels) {
   place <- paste(if (sum(levels) == 1) "level" else "levels", enumerate(format_level(fit$level[levels]), most = 4L))
   count <- if (code == "ExtremeLevel") sprintf(", with %s beyond the fit", span(fit$beyond[levels])) else ""
-  sprintf("Caution (at %s%s): %s", place, count, cautions[[code]][2])
+  sprintf("Caution (at %s%s): %s", place, count, caution_table[[code]][2])
 }

@@ -24,7 +24,7 @@ read_model <- function(call, formula, data, na.action, caller) {
   rows <- frame[["(row)"]]
   frame[["(row)"]] <- NULL
   terms <- attr(frame, "terms")
-  y <- model_response(frame)
+  record <- model_response(frame, data)
   x <- with_frame_errors(stats::model.matrix(terms, frame), "data")
   dimnames(x) <- list(NULL, colnames(x))
   lookup <- variable_lookup(data, terms)
@@ -34,10 +34,10 @@ read_model <- function(call, formula, data, na.action, caller) {
     labels = attr(frame, "row.names"),
     variables = raw_variables(setdiff(covariate_names(terms, call), names(frame)), lookup, NROW(response), rows),
     xlevels = stats::.getXlevels(terms, frame), contrasts = attr(x, "contrasts"), na.action = attr(frame, "na.action"),
-    padded = identical(names(known), "na.exclude"),
+    padded = identical(names(known), "na.exclude"), doubts = record$doubts,
     times = row_times(data, response, all.vars(formula[[2]]), rows)
   )
-  list(y = y, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts)
+  list(y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts)
 }
 
 as_variables <- function(data) {
@@ -57,7 +57,8 @@ with_frame_errors <- function(code, arg) {
   })
 }
 
-model_response <- function(frame) {
+# The record of the response. What was stated about the `data` holds for it too.
+model_response <- function(frame, data) {
   for (column in names(Filter(holds_amounts, frame))) {
     # A few distinct numbers are the levels of a factor.
     if (column == names(frame)[1] || length(unique(frame[[column]])) > nrow(frame) / 2) {
@@ -65,10 +66,12 @@ model_response <- function(frame) {
     }
   }
   response <- frame[[1]]
-  if (is.numeric(response) && !inherits(response, "Surv") && NCOL(response) == 1) {
-    response <- as.double(response)
+  if ((is.numeric(response) || is_duration(response)) && NCOL(response) == 1) {
+    response <- matrix(as_numbers(response), dimnames = list(NULL, names(frame)[1]))
+    attr(response, "expectail_roles") <- attr(data, "expectail_roles")[c("missing", "losses")]
   }
-  single_series(response, varying = TRUE, stationary = FALSE, arg = names(frame)[1])
+  arg <- names(frame)[1]
+  warn_of_doubts(check_single(clean_series(response, arg = arg, use = "response"), arg), arg, upper = FALSE)[[1]]
 }
 
 model_weights <- function(frame) {

@@ -89,17 +89,16 @@ update.expectail_arma_garch <- function(object, ...) {
     refuse("argument", "The arguments of update() must be named.", "For new data, use `x = `.")
   }
   model <- object$model
-  own <- new_input(structure(list(object$x), names = object$series), list(seq_along(object$x)))
-  own$times <- if (!is.null(object$time)) list(object$time)
-  settings <- list(
-    x = own, arma = model$orders[1:2], garch = model$orders[3:4], likelihood = model$likelihood,
-    include_mean = model$include_mean, leverage = isTRUE(model$leverage), na.rm = isTRUE(object[["na_rm"]])
+  own <- new_record(
+    object$x,
+    times = object$time, covers = list(frequency = object[["frequency"]]), doubts = object$doubts, screened = TRUE
   )
-  fit <- do.call(arma_garch, c(changes, settings[setdiff(names(settings), names(changes))]))
-  if (!"x" %in% names(changes)) {
-    fit["frequency"] <- list(object[["frequency"]])
-  }
-  fit
+  settings <- list(
+    x = `names<-`(list(own), object$series), arma = model$orders[1:2], garch = model$orders[3:4],
+    likelihood = model$likelihood, include_mean = model$include_mean, leverage = isTRUE(model$leverage),
+    na.rm = isTRUE(object[["na_rm"]])
+  )
+  do.call(arma_garch, c(changes, settings[setdiff(names(settings), names(changes))]))
 }
 
 #' @rdname expectail_garch

@@ -153,8 +153,8 @@ print.expectail_model <- function(x, digits = 4, ...) {
 summary.expectail_model <- function(object, ...) {
   check_format(object)
   check_dots_empty(...)
-  residuals <- list(x = object$residuals)
-  k <- call_core(rs_tail_summary, x = residuals$x, lags = 0)$k
+  residuals <- list(x = new_record(object$residuals))
+  k <- call_core(rs_tail_summary, x = object$residuals, lags = 0)$k
   coefficients <- coefficient_table(object)
   if (is_regression(object)) {
     errors <- matrix(model_table(object)$std.error, nrow(coefficients))
@@ -188,7 +188,7 @@ print.expectail_model_summary <- function(x, digits = 4, ...) {
     x$index$estimate, x$index$lower, x$index$upper, x$index$k
   ))
   if (isTRUE(has_caution(x$index$caution, "IndexAtBound"))) {
-    say_notes(paste("Caution:", caution_advice(caution_texts[["IndexAtBound"]])))
+    say_notes(paste("Caution:", caution_table$IndexAtBound[2]))
   }
   if (is_timed(fit)) {
     cat("\nLjung-Box tests of independence:\n")

@@ -67,7 +67,7 @@ risk_curve <- function(fit, axis, level, most, measure = "expectile", k = NULL, 
 }
 
 caution_line <- function(result) {
-  raised <- raised_cautions(result$caution)
+  raised <- unique(caution_name(raised_cautions(result$caution)))
   if (length(raised) > 0) paste0("Caution: ", enumerate(raised), ".")
 }
 

@@ -70,6 +70,11 @@ predict.expectail_model <- function(object, newdata, level, measure = "expectile
       refuse("argument", "`level` is missing: the second argument is `newdata`.", "Name it: `level = `.")
     }
     object <- continued_fit(object, newdata)
+    if (is_number(newdata) && newdata %in% 1:1000 && missing(horizon) && !"newdata" %in% names(sys.call())) {
+      object$doubts$Horizon <- sprintf(
+        "%1$g was taken as a new loss. Name it: `newdata = %1$g`, or `horizon = %1$g` for that many steps.", newdata
+      )
+    }
     next_time <- length(object$x) + length(object[["later"]]) + 1L
     cases <- c(list(labels = object$series, times = next_time), as.list(object$next_step), total)
   }
@@ -148,5 +153,6 @@ predict_cases <- function(fit, cases, request, levels, k, fit_error = TRUE) {
   for (code in model_cautions(fit)) {
     result$caution[defined] <- add_caution(result$caution[defined], code)
   }
+  result$caution <- doubt_column(fit[["doubts"]], result$caution, result$level >= 0.5)
   with_covariates(result, cases[["variables"]] %||% list())
 }

@@ -14,12 +14,8 @@ row_times <- function(data, response, responses, rows) {
   if (!is.data.frame(data) || nrow(data) != NROW(response)) {
     return(NULL)
   }
-  table <- list(
-    columns = as.list(data), words = name_words(names(data)), places = names(data), rows = seq_len(nrow(data)),
-    row_labels = if (is.character(attr(data, "row.names"))) row.names(data)
-  )
   found <- tryCatch(
-    suppressWarnings(find_time(table, !names(data) %in% responses, "data", FALSE), "expectail_warning"),
+    find_time(plain_columns(data, "data"), !names(data) %in% responses, "data", FALSE),
     expectail_error = function(error) NULL
   )
   times <- as.double(found$times[rows])

@@ -26,10 +26,11 @@ asked_view <- function(x, against) {
 # The 500 largest losses of a series, each with the share that reaches it. That of claims is the product-limit estimate.
 observed_tail <- function(series) {
   if (is.null(claims_of(series))) {
-    loss <- utils::head(sort(series[[1]], decreasing = TRUE), min(500, ceiling(length(series[[1]]) / 2)))
-    return(list2DF(list(loss = loss, prob = seq_along(loss) / (length(series[[1]]) + 1))))
+    n <- length(series[[1]]$values)
+    loss <- utils::head(sort(series[[1]]$values, decreasing = TRUE), min(500, ceiling(n / 2)))
+    return(list2DF(list(loss = loss, prob = seq_along(loss) / (n + 1))))
   }
-  steps <- call_core(rs_product_limit, series = series, claims = claims_of(series))
+  steps <- call_core(rs_product_limit, series = values_of(series), claims = claims_of(series))
   points <- list2DF(list(loss = steps$loss, prob = (steps$prob + c(1, steps$prob)[seq_along(steps$prob)]) / 2))
   utils::tail(points[points$prob < 0.5 | seq_along(steps$loss) > length(steps$loss) - 10, ], 500)
 }
@@ -43,28 +44,27 @@ asked_layers <- function(x, view, label) {
   if (is.null(source)) {
     return(layers)
   }
-  series <- source$series
-  request <- if (is.null(source$request$seed)) source$request else replace(source$request, "interval", "none")
-  seen <- observed_tail(series)
+  job <- c(source, list(k = if (!is.na(x$k[1])) x$k[1]))
+  if (!is.null(job$request$seed)) job$request$interval <- "none"
+  seen <- observed_tail(job$series)
   rate <- prod(x[["per_year"]][1], x[["extremal_index"]][1], na.rm = TRUE)
-  k <- if (!is.na(x$k[1])) x$k[1]
   if (view$along == "period") {
     layers$sample <- data.frame(at = 1 / (rate * seen$prob), value = seen$loss)
     ends <- log(range(layers$sample$at, x$period))
     at <- exp(seq(ends[1], ends[2], length.out = 40))
-    curve <- level_rows(series, request, at, rate, k)
+    curve <- level_rows(job, at, rate)
   } else {
     ends <- range(seen$loss, x[[view$along]])
     at <- ends[1] + diff(ends) * seq(0, 1, length.out = 60)^2
     asked <- c(list(at), if (view$along == "retention") list(limit = rep(x$limit[1], 60)))
     names(asked)[1] <- view$along
     periods <- x$measure[1] == "return_period"
-    curve <- if (periods) period_rows(series, request, asked, rate, k) else cover_rows(series, request, asked, k)
+    curve <- if (periods) period_rows(job, asked, rate) else cover_rows(job, asked)
     if (view$along == "loss") {
       layers$sample <- data.frame(at = seen$loss, value = if (periods) 1 / (rate * seen$prob) else seen$prob)
-    } else if (is.null(claims_of(series))) {
-      request[c("method", "interval")] <- list(via_sample(), "none")
-      layers$sample <- data.frame(at = at, value = cover_rows(series, request, asked, NULL)$estimate)
+    } else if (is.null(claims_of(job$series))) {
+      job$request[c("method", "interval")] <- list(via_sample(), "none")
+      layers$sample <- data.frame(at = at, value = cover_rows(replace(job, "k", list(NULL)), asked)$estimate)
     }
   }
   c(layers, list(curves = curve_rows(at, curve, label)))

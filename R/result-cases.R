@@ -7,8 +7,7 @@ case_columns <- c("case", "location", "scale", "horizon")
 with_covariates <- function(result, variables) {
   taken <- names(variables) %in% c(core_columns, detail_columns, case_columns, "term", "tail_prob", "weight", "curve")
   names(variables)[taken] <- paste0("covariate_", names(variables)[taken])
-  columns <- c(unclass(result), lapply(variables, `[`, result$case))
-  `attributes<-`(columns, replace(attributes(result), "names", list(names(columns))))
+  with_columns(result, lapply(variables, `[`, result$case))
 }
 
 covariate_columns <- function(x) {

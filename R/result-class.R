@@ -13,7 +13,7 @@
 #' * `n`: the number of observations.
 #' * `interval`, `conf_level`: the kind of interval and its level.
 #' * `inflation`: the factor by which serial dependence multiplied the variance.
-#' * `caution`: reasons to doubt a defined estimate, which printing explains, or `""`.
+#' * `caution`: reasons to doubt a defined estimate, which printing explains, or `""`. See [cautions()].
 #'
 #' @param x,object A result.
 #' @param parm Rows to keep, by position or by the names that `coef()` gives.
@@ -39,7 +39,7 @@ detail_columns <- c("n", "interval", "conf_level", "inflation", "caution")
 
 #' Build a result from the core's rows, which run over series, then level, then k
 #' @param sizes The named lengths of the series.
-#' @param source What is needed to compute more rows: `list(series, request)`, or `NULL`.
+#' @param source What is needed to compute more rows: a `result_source()`, or `NULL`.
 #' @noRd
 new_estimate <- function(rows, sizes, measure, method, level, interval, conf_level, source = NULL) {
   count <- length(rows$estimate)
@@ -98,6 +98,11 @@ check_defined <- function(result, estimate = .subset2(result, "estimate"),
   result
 }
 
+# The `result` with these further or new `columns`. Unlike `[<-`, that keeps its data.
+with_columns <- function(result, columns) {
+  `class<-`(replace(unclass(result), names(columns), columns), class(result))
+}
+
 is_whole_result <- function(x) {
   all(c(core_columns, detail_columns) %in% names(x))
 }
@@ -122,6 +127,13 @@ as.data.frame.expectail_estimate <- function(x, row.names = NULL, optional = FAL
   check_format(x)
   check_frame_dots(...)
   as.data.frame(plain_frame(x), row.names)
+}
+
+# tibble would keep the data as an attribute, where nothing can use them.
+#' @exportS3Method tibble::as_tibble
+as_tibble.expectail_estimate <- function(x, ...) {
+  check_format(x)
+  tibble::as_tibble(plain_frame(x), ...)
 }
 
 # A subset that loses columns is a plain data frame.
@@ -161,6 +173,15 @@ rbind.expectail_estimate <- function(...) {
   restore_estimate(do.call(rbind, c(unname(filled), make.row.names = FALSE)), pooled_sources(parts))
 }
 
+# What a result keeps to compute more rows: the `request`, and as much of each of the `series` as that needs.
+result_source <- function(series, request) {
+  kept <- lapply(series, function(record) {
+    slots <- record[["pairing"]] %||% seq_along(record$values)
+    new_record(record$values, slots = slots, claims = record$claims, doubts = Filter(is.numeric, record$doubts))
+  })
+  list(series = kept, request = request)
+}
+
 # The data and request behind one row, or NULL if they are unknown or ambiguous.
 source_of <- function(x, row) {
   matches <- Filter(function(source) {
@@ -168,9 +189,8 @@ source_of <- function(x, row) {
       source$request$measure$name == x$measure[row] && source$request$interval == x$interval[row]
   }, attr(x, "sources"))
   found <- unique(lapply(matches, function(source) {
-    shifted <- isTRUE(attr(source$series, "shifted"))
     name <- x$series[row]
-    list(series = source$series[name], request = source$request, shifted = shifted, market = source$markets[[name]])
+    list(series = stored_series(source$series)[name], request = source$request, market = source$markets[[name]])
   }))
   if (length(found) == 1) found[[1]]
 }

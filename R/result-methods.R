@@ -68,9 +68,7 @@ summary.expectail_estimate <- function(object, ...) {
 
 # The row numbers of each distinct combination of `keys`, in order of appearance.
 row_groups <- function(frame, keys) {
-  codes <- lapply(keys, function(key) match(frame[[key]], unique(frame[[key]])))
-  combined <- do.call(paste, codes)
-  unname(split(seq_len(nrow(frame)), factor(combined, unique(combined))))
+  unname(split(seq_len(nrow(frame)), group_numbers(lapply(keys, function(key) frame[[key]]))))
 }
 
 # Names that tell the rows apart by whatever varies between them.

@@ -128,7 +128,7 @@ plot_against_level <- function(x, ...) {
   curves <- lapply(groups, function(rows) fitted_curve(x[rows, ], reach, lower))
   source <- curve_source(x)
   own <- if (!is.null(source)) sample_curve(source, reach, lower)
-  data <- if (!is.null(own)) source$series[[1]]
+  data <- if (!is.null(own)) source$series[[1]]$values
   extreme <- if (!is.null(data)) range(data)[if (lower) 1 else 2]
   open_panel(
     c(reach, reach[2] + 0.05),
@@ -175,7 +175,7 @@ fitted_curve <- function(rows, reach, lower) {
   }
   grid <- levels_at(10^-seq(reach[1], reach[2], length.out = 40), lower)
   recompute <- if (is.null(source$request$count)) measure_rows else annual_rows
-  recompute(source$series, source$request, grid, if (!is.na(rows$k[1])) rows$k[1])
+  recompute(c(source, list(k = if (!is.na(rows$k[1])) rows$k[1])), grid)
 }
 
 # The sample's own measure. A year's total has none, and censored claims only have their quantiles.
@@ -184,9 +184,8 @@ sample_curve <- function(source, reach, lower) {
     seen <- if (source$request$measure$name == "quantile") observed_tail(source$series)
     return(if (!is.null(seen)) data.frame(level = 1 - seen$prob, estimate = seen$loss)[seen$prob <= 10^-reach[1], ])
   }
-  n <- length(source$series[[1]])
+  n <- length(source$series[[1]]$values)
   counts <- unique(round(exp(seq(0, log(max(n * 10^-reach[1], 1)), length.out = 60))))
-  request <- source$request
-  request[c("method", "interval")] <- list(via_sample(), "none")
-  measure_rows(source$series, request, levels_at((counts - 1e-6) / n, lower), NULL)
+  source$request[c("method", "interval")] <- list(via_sample(), "none")
+  measure_rows(source, levels_at((counts - 1e-6) / n, lower))
 }

@@ -142,10 +142,11 @@ result_notes <- function(x) {
     sprintf("the %s %s of ", span(k), if (any(x$level < 0.5, na.rm = TRUE)) "most extreme" else "largest")
   }
   clustered <- !is.na(x$inflation) & x$inflation > 1 & !x$interval %in% c("none", "drees")
-  raised <- raised_cautions(x$caution)
+  lower <- (x$level < 0.5) %in% TRUE & x$method != "expectile regression"
   of_residuals <- !is.null(x[["case"]]) && !is.null(x[["scale"]])
   c(
     paste0("Rests on ", largest, span(x$n), if (of_residuals) " residuals." else " observations."),
+    if (any(lower)) sprintf("This is the lower tail%s: the smallest values, not the largest.", where(lower)),
     claims_note(x),
     if (any(clustered)) {
       sprintf(
@@ -153,10 +154,7 @@ result_notes <- function(x) {
         where(clustered), span(x$inflation[clustered], function(it) sprintf("%.1f", it))
       )
     },
-    vapply(raised, function(caution) {
-      rows <- where(grepl(caution, x$caution, fixed = TRUE))
-      sprintf("Caution%s: %s%s", rows, caution_advice(caution), suspect_rows(x, caution))
-    }, "", USE.NAMES = FALSE),
+    caution_notes(x$caution, where, function(code) suspect_rows(x, code)),
     if (any(!is_ok(x$status))) sprintf("Incomplete%s: see `status`.", where(!is_ok(x$status)))
   )
 }

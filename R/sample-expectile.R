@@ -23,21 +23,19 @@
 #' @export
 expectile <- function(x, level, weights = NULL, na.rm = FALSE) {
   level <- check_level(level)
-  input <- read_series(x)
-  series <- clean_series(input, na.rm)
+  series <- sample_series(x, level, na.rm)
   if (is.null(weights)) {
-    return(by_series(series, level, function(values) call_core(rs_expectile, x = values, level = level)))
+    return(by_series(series, level, function(one) call_core(rs_expectile, x = one$values, level = level)))
   }
-  all_weights <- check_weights(weights, NROW(x))
-  by_series(structure(seq_along(series), names = names(series)), level, function(position) {
-    values <- input$values[[position]]
-    weights <- all_weights[input$rows[[position]]]
-    kept <- !is.na(values) & weights > 0
+  all_weights <- check_weights(weights, series[[1]]$size)
+  by_series(series, level, function(one) {
+    weights <- all_weights[one$rows]
+    kept <- weights > 0
     if (!any(kept)) {
       refuse("argument", "`weights` are zero for every observation.", "Make at least one positive.")
     }
     scaled <- weights[kept] / max(weights[kept])
-    call_core(rs_expectile, x = values[kept], weights = scaled, level = level)
+    call_core(rs_expectile, x = one$values[kept], weights = scaled, level = level)
   })
 }
 
@@ -46,9 +44,13 @@ expectile <- function(x, level, weights = NULL, na.rm = FALSE) {
 lp_quantile <- function(x, level, p, na.rm = FALSE) {
   level <- check_level(level)
   p <- check_power(p)
-  by_series(clean_series(x, na.rm), level, function(values) {
-    call_core(rs_lp_quantile, x = values, level = level, p = p)
+  by_series(sample_series(x, level, na.rm), level, function(one) {
+    call_core(rs_lp_quantile, x = one$values, level = level, p = p)
   })
+}
+
+sample_series <- function(x, level, na.rm) {
+  warn_of_doubts(clean_series(x, na.rm, varying = FALSE, use = "numbers"), upper = any(level > 0.5))
 }
 
 by_series <- function(series, level, compute) {

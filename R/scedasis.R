@@ -34,32 +34,31 @@
 scedasis <- function(x, covariate = NULL, k = NULL, bandwidth = 0.2, conf_level = 0.95, dependence = "auto",
                      na.rm = FALSE) {
   names <- c(deparse(substitute(x), nlines = 1), if (!is.null(covariate)) deparse(substitute(covariate), nlines = 1))
-  input <- read_series(x)
-  check_single(input$values, "x")
-  along <- series_times(x, input)[[1]] %||% input$rows[[1]]
-  kept <- given_in_each(input, na.rm, "x")[[1]]
+  series <- check_single(read_series(x), "x")
   if (!is.null(covariate)) {
-    along <- row_covariate(covariate, x, input)
-    kept <- kept & given_values(as.double(along), na.rm, "`covariate`", input$rows[[1]])
-    if (!varies(along[kept])) {
-      refuse("data", "`covariate` is constant.", "Give one that varies, or NULL for time.")
-    }
+    series[[1]] <- subset_record(series[[1]], given_covariates(covariate, series[[1]], check_flag(na.rm, "na.rm")))
   }
-  values <- single_series(subset_input(input, list(kept)), least = 2L * least_for_tail, varying = TRUE)
-  k <- check_single_k(k, length(values), least_for_tail)
-  scedasis_test(
-    values, along[kept], names, k, check_choice(dependence, c("auto", "none"), "dependence"),
+  job <- new_job(x, environment(), series = clean_series(series, na.rm, 2L * least_for_tail))
+  record <- job$series[[1]]
+  along <- if (is.null(covariate)) record$times %||% record$rows else covariate[record$rows]
+  if (!is.null(covariate) && !varies(along)) {
+    refuse("data", "`covariate` is constant.", "Give one that varies, or NULL for time.")
+  }
+  check_choice(dependence, c("auto", "none"), "dependence")
+  with_test_doubts(job$series, scedasis_test(
+    record$values, if (is.numeric(covariate)) as.double(along) else along, names,
+    check_single_k(job$k, job$n, least_for_tail), if (job$dependence == "none") "none" else "auto",
     check_number(bandwidth, "bandwidth", least = 0.02, below = 1), check_probability(conf_level, "conf_level")
-  )
+  ))
 }
 
-# The `covariate` at the rows of the one series that `x` gave as `input`.
-row_covariate <- function(covariate, x, input) {
-  rows <- if (inherits(x, "expectail_tail")) nobs(x) else NROW(x)
-  if (!(is.numeric(covariate) || inherits(covariate, c("Date", "POSIXct"))) || length(covariate) != rows) {
-    refuse_argument("covariate", sprintf("%s numbers or dates, one for each row", with_commas(rows)), covariate, "data")
+# Which values of the `record` have a `covariate`, which has one value for each row of the input.
+given_covariates <- function(covariate, record, na.rm) {
+  if (!(is.numeric(covariate) || inherits(covariate, c("Date", "POSIXct"))) || length(covariate) != record$size) {
+    expected <- sprintf("%s numbers or dates, one for each row", with_commas(record$size))
+    refuse_argument("covariate", expected, covariate, "data")
   }
-  (if (is.numeric(covariate)) as.double(covariate) else covariate)[input$rows[[1]]]
+  given_values(as.double(covariate)[record$rows], na.rm, "`covariate`", record$rows)
 }
 
 # The test for checked input. `names` has that of the data, and the covariate's if the values are not `along` time.

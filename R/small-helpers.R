@@ -10,3 +10,13 @@ field_of <- function(items, field) {
 is_whole <- function(values) {
   values == round(values)
 }
+
+all_identical <- function(items) {
+  all(vapply(items, identical, TRUE, items[[1]]))
+}
+
+# The number of each row's combination of the `columns`, in order of appearance.
+group_numbers <- function(columns) {
+  numbered <- function(values) match(values, unique(values))
+  Reduce(function(number, column) numbered(number + as.double(length(column)) * numbered(column)), columns, 0)
+}

@@ -45,18 +45,20 @@
 #' @export
 tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
-  series <- clean_series(x, na.rm, 20L, varying = TRUE)
-  check_single(series, "x")
-  x <- series[[1]]
-  n <- length(x)
-  setting <- check_dependence(dependence, blocks, n)
-  given <- check_single_k(k, n)
+  job <- new_job(x, environment(), least = 20L)
+  series <- warn_of_doubts(check_single(job$series, "x"))
+  x <- series[[1]]$values
+  n <- job$n
+  setting <- check_dependence(job$dependence, job$blocks, n)
+  given <- check_single_k(job$k, n)
+  # The tests leave the doubts about the data to `index`.
+  bare <- list(x = new_record(x, screened = TRUE))
   k <- call_core(rs_tail_summary, x = x, k = given, lags = 0)$k
   depths <- unique(as.integer(seq(min(5, k), max(min(3 * k, n / 2), k), length.out = 200)))
   index_at <- function(estimator, k) index_rows(series, index_request(estimator), k, dependence = setting)
   index <- check_defined(index_at("ml", k))
   test <- function(null, k) {
-    tryCatch(test_tail(x, k, null, dependence, blocks), expectail_error_undefined = function(error) NULL)
+    tryCatch(test_tail(bare, k, null, job$dependence, job$blocks), expectail_error_undefined = function(error) NULL)
   }
   tests <- list(heavy = test("heavy", NULL), light = test("light", k))
   plain_lower <- index$estimate - (index$estimate - index$lower) / sqrt(index$inflation)
@@ -75,10 +77,10 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
     index = index,
     paths = do.call(rbind, lapply(c("ml", "moment", "hill"), index_at, k = depths)),
     tests = tests,
-    fit = extreme_quantile(x, 1 - 0.5 / n, given, dependence = dependence, blocks = blocks),
+    fit = extreme_quantile(list(x = series[[1]]), 1 - 0.5 / n, given, dependence = job$dependence, blocks = job$blocks),
     profile = profile,
     scedasis = tryCatch(
-      scedasis_test(x, seq_len(n), "x", NULL, if (dependence == "none") "none" else "auto"),
+      scedasis_test(x, seq_len(n), "x", NULL, if (job$dependence == "none") "none" else "auto"),
       expectail_error_undefined = function(error) NULL
     )
   )

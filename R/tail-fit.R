@@ -1,9 +1,9 @@
 #' Fit a tail once
 #'
 #' `fit_tail()` reads and checks one series, and settles its method, its `k` and its dependence. Every measure takes the
-#' fit in place of the data, and one that has a `method` uses those settings unless it is given others. The fit also
-#' gives the laws themselves. It is plain data, and each use rebuilds the same posterior from it, in about a
-#' millisecond.
+#' fit in place of the data, and uses those settings unless it is given others. The fit keeps the rows, the times and
+#' the cautions of its data, and gives the laws themselves. It is plain data, and each use rebuilds the same posterior
+#' from it, in about a millisecond.
 #'
 #' * `simulate()` draws independent losses. Each sample has its own law from the posterior, so the samples together show
 #'   the error of the fit as well. Values below the threshold are drawn from the data.
@@ -43,42 +43,29 @@
 #' quantile(as.matrix(fit)[, "gamma3"])
 #' @export
 fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", blocks = NULL, na.rm = FALSE) {
-  adopt_fit()
-  series <- read_losses(x, na.rm, method, timed = TRUE)
-  check_single(series, "x")
-  n <- usable_size(series)
-  request <- new_request(named_measure("quantile"), method, "none", 0.95, dependence, blocks, n = n)
-  if (!abilities(request$method)$extrapolates) {
+  job <- new_job(x, environment(), named_measure("quantile"))
+  record <- warn_of_doubts(check_single(job$series, "x"))[[1]]
+  if (!job$extrapolates) {
     refuse("argument", sprintf("`method` cannot be %s here: it fits no tail.", method$label), "Use via_splice().")
   }
-  edge <- check_defined(measure_rows(series, request, read_levels(1 - 1 / lengths(series)), check_single_k(k, n, 1)))
+  check_single_k(job$k, job$n, 1)
+  edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
   fit <- list(
-    series = series, k = edge$k, method = method, dependence = request$dependence, blocks = request$blocks,
-    threshold = sort(series[[1]][(claims_of(series)$complete %||% 1) == 1], decreasing = TRUE)[edge$k + 1]
+    series = job$series, k = edge$k, method = job$method, dependence = job$request$dependence,
+    blocks = job$request$blocks, fixed_k = !is.null(job$k),
+    threshold = sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)[edge$k + 1]
   )
   structure(fit, class = "expectail_tail", format_version = format_version)
-}
-
-# If the caller's `x` is a fit, its settings replace those that the caller was not given. Another method has its own k.
-adopt_fit <- function(frame = parent.frame()) {
-  given <- function(name) !eval(call("missing", as.name(name)), frame)
-  if (given("x") && inherits(frame$x, "expectail_tail")) {
-    check_format(frame$x)
-    own <- c(
-      if (!given("method")) c("method", if (!given("k")) "k"),
-      if (!given("dependence") && !given("blocks")) c("dependence", "blocks")
-    )
-    list2env(unclass(frame$x)[own], frame)
-  }
 }
 
 # The matrix that the core makes of the laws of a `fit`.
 fitted_laws <- function(fit, ..., seed = NULL) {
   check_format(fit)
   request <- new_request(named_measure("quantile"), fit$method, "none", 0.95, fit$dependence, fit$blocks, n = nobs(fit))
+  series <- stored_series(fit$series)
   call_core(
     rs_fitted_laws,
-    series = fit$series, claims = claims_of(fit$series), request = request, k = fit$k, seed = seed, ...
+    series = values_of(series), claims = claims_of(series), request = request, k = fit$k, seed = seed, ...
   )
 }
 
@@ -118,7 +105,7 @@ as.matrix.expectail_tail <- function(x, draws = 1000, ...) {
 nobs.expectail_tail <- function(object, ...) {
   check_format(object)
   check_dots_empty(...)
-  length(object$series[[1]])
+  length(stored_series(object$series)[[1]]$values)
 }
 
 # The fit's quantiles, from inside the data to ten times beyond them. A bootstrap would make printing random.

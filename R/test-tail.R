@@ -52,9 +52,10 @@ test_tail <- function(x, k = NULL, null = c("heavy", "light"), dependence = "aut
   name <- deparse(substitute(x), nlines = 1)
   heavy <- check_choice(null, c("heavy", "light"), "null") == "heavy"
   drees <- check_choice(variance, c("asymptotic", if (!heavy || missing(variance)) "drees"), "variance") == "drees"
-  x <- single_series(x, na.rm, least_for_tail, varying = TRUE)
-  k <- check_single_k(k, length(x))
-  dependence <- check_dependence(dependence, blocks, length(x))
+  job <- new_job(x, environment())
+  x <- check_single(job$series, "x")[[1]]$values
+  k <- check_single_k(job$k, job$n)
+  dependence <- check_dependence(job$dependence, job$blocks, job$n)
   if (heavy && is.null(k)) {
     k <- as.integer(max(min(2 * sqrt(length(x)), sum(x > 0) / 2), 3))
   }
@@ -74,5 +75,5 @@ test_tail <- function(x, k = NULL, null = c("heavy", "light"), dependence = "aut
   if (!heavy && found$caution > 0) {
     test$method <- paste(test$method, "(the estimate is on its bound; the index may be far lower)")
   }
-  structure(test, class = "htest")
+  with_test_doubts(job$series, structure(test, class = "htest"))
 }

@@ -26,8 +26,7 @@ annual_risk(
 \item{level}{Numeric vector of levels, from 0.5 up.}
 
 \item{per_year}{The mean number of observations in a year: one number, or one for each series. \code{NULL} reads it from
-the dates, or from a \code{ts} whose time is in years. A missing value counts as an observation on a regular grid,
-and as none among irregular dates. For unequal deductibles, see \link{censored_claims}.}
+the times: see "Observations in a year" in \code{\link[=as_series]{as_series()}}. For unequal deductibles, see \link{censored_claims}.}
 
 \item{measure}{A string: \code{"quantile"}, \code{"shortfall"}, \code{"expectile"} or \code{"lp_quantile"}.}
 

@@ -2,7 +2,7 @@
 % Please edit documentation in R/as-losses.R
 \name{as_losses}
 \alias{as_losses}
-\title{Turn prices into losses}
+\title{Turn prices or gains into losses}
 \usage{
 as_losses(
   prices,
@@ -11,11 +11,12 @@ as_losses(
   na.rm = FALSE,
   time = NULL,
   series = NULL,
-  value = NULL
+  value = NULL,
+  from = c("prices", "gains")
 )
 }
 \arguments{
-\item{prices}{Positive prices: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame.}
+\item{prices}{Positive prices, or gains: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame.}
 
 \item{by}{\code{"observation"} for one loss per price, or \code{"week"} or \code{"month"}, which need dates.}
 
@@ -31,10 +32,12 @@ series, with a warning if that costs one of them over a tenth of its prices.}
 \item{series}{The names of the columns that tell series apart.}
 
 \item{value}{The names of the columns of values.}
+
+\item{from}{A string. \code{"gains"} takes returns or profits, and only changes the sign of the columns of values.}
 }
 \value{
-Losses in the form of \code{prices}, with its dates and series names, and one row fewer for each series. A
-data.table gives a plain data frame.
+Losses in the form of \code{prices}, with its dates and series names, and for prices one row fewer for each
+series. A data.table of prices gives a plain data frame.
 }
 \description{
 The loss at time \eqn{t} is the negative log-return \eqn{-\log(P_t / P_{t-1})}, so large
@@ -54,6 +57,7 @@ head(as_losses(EuStockMarkets))
 
 prices <- data.frame(date = as.Date("2024-01-01") + 0:27, close = 100 + cumsum(sin(1:28)))
 as_losses(prices, by = "week")
+as_losses(c(0.01, -0.03), from = "gains")
 }
 \references{
 Daouia, A., Padoan, S. A. and Stupfler, G. (2024). Extreme expectile estimation for short-tailed data. Journal of Econometrics 241(2), 105770. \doi{10.1016/j.jeconom.2024.105770}

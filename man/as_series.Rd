@@ -4,41 +4,45 @@
 \alias{as_series}
 \title{How a table is read, and how to choose otherwise}
 \usage{
-as_series(x, time = NULL, series = NULL, value = NULL)
+as_series(x, time = NULL, series = NULL, value = NULL, missing = NULL)
 }
 \arguments{
-\item{x}{A data frame.}
+\item{x}{A data frame. With \code{missing} alone, any other form of data too.}
 
 \item{time}{The name of the time column, and optionally then that of a column of clock times.}
 
 \item{series}{The names of the columns that tell series apart.}
 
 \item{value}{The names of the columns of values.}
+
+\item{missing}{Numbers or strings that stand for \code{NA} among the values, such as \code{-999}. \code{FALSE} says that none do.}
 }
 \value{
-\code{x}, with the stated roles as an attribute. Selecting columns loses it.
+\code{x}, with \code{NA} for the \code{missing} codes, and the stated roles as an attribute. Selecting columns loses that.
 }
 \description{
-Every function gives each column of a data frame one role: time, series label, value or other. When the choice is
-not obvious it says so in one line, as a message of class \code{expectail_message_columns}. What is ambiguous is
-refused. \code{as_series()} states the roles instead, and any function then takes its result.
+Every function gives each column of a data frame one role: time, series label, value or other. It goes first by what
+you state in \code{as_series()}, then by a column's class, then by its name, and last by its values. When the choice is
+not obvious, a message of class \code{expectail_message_columns} says what it was. Where another reading is plausible, the
+result has one of the \code{\link[=cautions]{cautions()}}, with the call that settles it. What cannot be read is refused.
 }
 \details{
 Each role is found as above if it is \code{NULL}. \code{FALSE} says that there is no \code{time} or no \code{series}.
 }
 \section{Time}{
 
-The first column of dates puts the rows in order. It can be:
+The time puts the rows in order. It can be:
 \itemize{
 \item a \code{Date}, \code{POSIXct}, \code{yearmon} or \code{yearqtr} column, or the row names;
 \item text in the usual spellings, with English months, clock times and UTC offsets. Text that could be day-month or
 month-day is refused;
 \item numbers such as 20240131, a spreadsheet's days, or seconds or milliseconds from 1970. Unless the name suggests a
-time, they must be valid dates or have regular steps;
-\item a column of dates with one of clock times, or columns for the year, month and day.
+time, they must be valid dates or have regular steps. An identifier or a loss is never the time;
+\item a column of dates with one of clock times, or columns for the year and its parts.
 }
 
-A column that is named as a date and cannot be read is refused. Any other that looks like dates gets a warning.
+Among several, the date of the loss is preferred, with a caution. The order of the rows of one date says nothing
+about clustering. That of the rows of one year or month counts only if they look like a finer series, in time order.
 }
 
 \section{Series}{
@@ -47,32 +51,51 @@ Each column of values is a series. A long table is split into series, in their o
 \itemize{
 \item its groups from \code{dplyr::group_by()};
 \item a label with a name such as \code{ticker}, \code{symbol} or \code{series}, or the \code{name} of \code{tidyr::pivot_longer()};
-\item any label under which each date stands once and most dates are shared, unless the names speak of claims,
-policies or regions.
+\item any label or number under which each date stands once and most dates are shared, unless the names speak of
+claims, policies or regions.
 }
 
-Other labels, such as a region or an age band, leave the rows as one sample. Among several series, or with dates,
+Other labels, such as a region or an age band, leave the rows as one sample. Pooled sites, repeated claim numbers,
+and times that repeat more evenly than those of events get a caution. Among several series, or with dates,
 a series may start late or end early without \code{na.rm}. Blank rows are dropped.
 }
 
 \section{Values}{
 
-Every other numeric column is a value, except whole numbers under a name such as \code{policy}, \code{id} or \code{year}. Of a
+Every other column of numbers or durations is a value, except row numbers, coordinates, and whole numbers under a
+name such as \code{policy}, \code{id} or \code{year}. Of a
 quote (open, high, low, close, volume), only the adjusted close is used, or else the close. That holds for matrices
-and \code{xts} objects too. Numbers that were read as text are refused, with the way to read the file: under a title,
-with decimal commas, or with a currency.
+and \code{xts} objects too. Numbers that were read as text are refused, with the way to read the file.
+
+Large values are bad. So a column named as returns or profits gets a caution at an upper level: see \code{\link[=as_losses]{as_losses()}}.
+So do a likely code for missing values, and claims that share the largest value. A row that is the total of others,
+and a loss that looks like an unadjusted stock split, also get a warning of class \code{expectail_warning_suspect}. No
+such value is dropped.
 }
 
-\section{Suspect values}{
+\section{Observations in a year}{
 
-A row that is the total of others, and a loss that looks like an unadjusted stock split, get a warning of class
-\code{expectail_warning_suspect} that names the row. They are not dropped. Those, and claims that share the largest
-value as under a policy limit, also get a caution in the result.
+A record is either a list of events, or a grid of readings at any step, perhaps in one season of each year. Events
+cover the time from the first to the last, and a missing value among them is no loss. A grid covers the steps that
+were read, and a missing value on it was not recorded. One value a year is one a year, whatever years are absent.
+
+If a grid lacks over 5\% of its rows, beyond weekends and holidays, a caution says how that was read: as missing
+readings if the record has rows of 0, and otherwise as times without a loss. Long gaps, a change of step, and a
+\code{ts} whose time may not be in years get a caution too.
+}
+
+\section{Adding and pairing series}{
+
+Dated series are matched by their dates, and columns by their rows. Undated groups are independent samples. Where
+markets have different holidays, give \code{\link[=as_losses]{as_losses()}} all the prices in one table: losses are then taken between the
+dates that all share. Other losses are only cut to those dates, with a caution.
 }
 
 \examples{
 set.seed(1)
 claims <- data.frame(policy = 1:600, region = c("north", "south"), amount = 1000 / runif(600)^0.3)
-extreme_quantile(claims, 0.999)
 extreme_quantile(as_series(claims, series = "region", value = "amount"), 0.999)
+claims$amount[1:3] <- -999
+extreme_quantile(claims, 0.999)
+extreme_quantile(as_series(claims, missing = -999), 0.999, na.rm = TRUE)
 }

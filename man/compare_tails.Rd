@@ -59,10 +59,11 @@ defaults assume heavy tails; otherwise use \code{method = via_splice()} or \code
 \code{vcov()} gives that covariance for the rows of any result: \eqn{V_{jl} = s_j s_l \rho_{jl}}. Each standard error
 \eqn{s_j} is read from the row's interval, so the test fails where those do, as when the series' biases differ. The
 correlation \eqn{\rho_{jl}} is that of the estimates' influence functions, summed over blocks if exceedances cluster
-in time. It assumes that the series were observed at the same times.
+in time. The series must have been observed at the same times, or be independent samples of one length.
 
-Indices can be compared between samples of unequal length, each with all its values. Series with dates, or in the
-columns of one table, are correlated by the times that they share, and other samples are taken as independent. The
+Series with dates, or in the columns of one table, are correlated by the times that they share. Other samples, such
+as undated groups or the vectors of a list, are taken as independent. Independent samples, and any indices, may have
+unequal lengths, and each keeps all its values. For indices the
 test also gives the \code{pooled} index with its 95\% limits. It is \eqn{1^T W^{-1} \hat\gamma / 1^T W^{-1} 1}, where
 \eqn{W} is the covariance under a common index.
 }

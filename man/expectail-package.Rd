@@ -35,7 +35,8 @@ Errors have class \code{expectail_error}, and one of \code{expectail_error_data}
 \verb{_argument}, \verb{_undefined} (the estimator does not apply), \verb{_limit} (the request is too large),
 \verb{_censored}, \verb{_format}, \verb{_worker} and \verb{_internal}.
 Warnings have class \code{expectail_warning} and a specific class. A message
-of class \code{expectail_message} says how a table was read: see \code{\link[=as_series]{as_series()}}.
+of class \code{expectail_message} says how a table was read: see \code{\link[=as_series]{as_series()}}. \code{\link[=cautions]{cautions()}} lists the reasons to doubt
+a result.
 }
 
 \section{Limits}{

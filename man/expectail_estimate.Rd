@@ -55,7 +55,7 @@ plain data frame. An object that a later version stored in a new format is refus
 \item \code{n}: the number of observations.
 \item \code{interval}, \code{conf_level}: the kind of interval and its level.
 \item \code{inflation}: the factor by which serial dependence multiplied the variance.
-\item \code{caution}: reasons to doubt a defined estimate, which printing explains, or \code{""}.
+\item \code{caution}: reasons to doubt a defined estimate, which printing explains, or \code{""}. See \code{\link[=cautions]{cautions()}}.
 }
 }
 

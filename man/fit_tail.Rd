@@ -69,9 +69,9 @@ sample, and \code{density()} a numeric vector.
 }
 \description{
 \code{fit_tail()} reads and checks one series, and settles its method, its \code{k} and its dependence. Every measure takes the
-fit in place of the data, and one that has a \code{method} uses those settings unless it is given others. The fit also
-gives the laws themselves. It is plain data, and each use rebuilds the same posterior from it, in about a
-millisecond.
+fit in place of the data, and uses those settings unless it is given others. The fit keeps the rows, the times and
+the cautions of its data, and gives the laws themselves. It is plain data, and each use rebuilds the same posterior
+from it, in about a millisecond.
 }
 \details{
 \itemize{

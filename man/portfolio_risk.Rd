@@ -58,7 +58,8 @@ columns \code{weight} and \code{share}, which is the part of the portfolio's mea
 }
 \description{
 The portfolio's loss is the weighted sum \eqn{L = \sum w_i X_i} of the assets' losses, at the times that they
-share. For log-returns that is an approximation, which is good for daily moves. Its measure is that of
+share: see "Adding and pairing series" in \code{\link[=as_series]{as_series()}}.
+For log-returns that is an approximation, which is good for daily moves. Its measure is that of
 \code{\link[=extreme_expectile]{extreme_expectile()}} or a sibling. An asset's Euler contribution is its weight times the measure's derivative in
 that weight, and contributions add up to the measure exactly:
 \itemize{

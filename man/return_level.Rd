@@ -42,8 +42,7 @@ return_period(
 \item{period}{Numeric vector of years, each longer than the mean time between observations.}
 
 \item{per_year}{The mean number of observations in a year: one number, or one for each series. \code{NULL} reads it from
-the dates, or from a \code{ts} whose time is in years. A missing value counts as an observation on a regular grid,
-and as none among irregular dates. For unequal deductibles, see \link{censored_claims}.}
+the times: see "Observations in a year" in \code{\link[=as_series]{as_series()}}. For unequal deductibles, see \link{censored_claims}.}
 
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}

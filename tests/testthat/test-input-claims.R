@@ -90,7 +90,7 @@ test_that("a year's total allows for the error in the number of hidden losses", 
     deductible <- sample(1 + qexp(c(0, 0.5, 0.9), 3), 1500, TRUE)
     Surv(deductible[loss > deductible], loss[loss > deductible], rep(TRUE, sum(loss > deductible)))
   })
-  hidden <- sapply(samples, function(x) unlist(losses_per_claim(claim_series(x, FALSE))))
+  hidden <- sapply(samples, function(x) unlist(losses_per_claim(clean_series(x, censored = TRUE))))
   expect_close(sqrt(mean(hidden["variance", ])), sd(log(hidden["ratio", ])), 0.15)
   counts <- rpois(2e5, 100)
   totals <- do.call(rbind, lapply(samples[1:80], function(x) as.data.frame(annual_risk(x, 0.995, 160 / 3))))

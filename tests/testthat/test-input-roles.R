@@ -30,7 +30,7 @@ test_that("markets with different holidays need no na.rm, and line up by date", 
   prices <- long_table(stock_prices)[-c(50, 500, 501), ]
   losses <- quiet(as_losses(prices))
   expect_equal(losses$close, c(-diff(log(stock_prices$DAX[-50])), -diff(log(stock_prices$FTSE[-(100:101)]))))
-  wide <- merge(losses[losses$symbol == "DAX", -1], losses[losses$symbol == "FTSE", -1], "date")
+  wide <- as_losses(merge(prices[prices$symbol == "DAX", -1], prices[prices$symbol == "FTSE", -1], "date"))
   expect_equal(quiet(compare_tails(losses))$statistic, compare_tails(wide)$statistic)
   market <- losses[losses$symbol == "DAX", ]
   expect_equal(

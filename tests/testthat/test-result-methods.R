@@ -22,7 +22,7 @@ test_that("results can be subset and bound", {
   expect_identical(class(risk[c("k", "estimate")]), "data.frame")
   bound <- rbind(risk, extreme_quantile(rivers, 0.99))
   expect_equal(nrow(bound), 17)
-  expect_equal(source_of(bound, 17)$series$x, rivers)
+  expect_equal(source_of(bound, 17)$series$x$values, rivers)
   expect_output(print(bound), "quantile")
 })
 

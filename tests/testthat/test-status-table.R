@@ -1,10 +1,10 @@
 test_that("every code of the core has its words, and no two share them", {
   expect_identical(setdiff(core_codes()$status, names(statuses)), character())
-  expect_identical(setdiff(core_codes()$caution, names(cautions)), character())
+  expect_identical(setdiff(core_codes()$caution, names(caution_table)), character())
   expect_false(anyDuplicated(status_texts) > 0)
-  expect_true(all(lengths(cautions) == 2))
+  expect_true(all(lengths(caution_table) == 2))
   # has_caution() searches a column for the text, and R's integers hold 31 bits.
-  for (code in names(cautions)) expect_identical(names(cautions)[has_caution(caution_texts, code)], code)
+  for (code in names(caution_table)) expect_identical(names(caution_table)[has_caution(caution_texts, code)], code)
   expect_lte(length(core_codes()$caution), 31)
 })
 

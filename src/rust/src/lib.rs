@@ -26,6 +26,7 @@ mod measures;
 mod models;
 mod requests;
 mod samples;
+mod screening;
 mod studies;
 mod value;
 
@@ -46,5 +47,6 @@ extendr_module! {
     use measures;
     use models;
     use samples;
+    use screening;
     use studies;
 }

@@ -35,6 +35,7 @@ pub mod request;
 pub mod runtime;
 pub mod sample;
 pub mod scedasis;
+pub mod screening;
 pub mod simulate;
 pub mod spliced;
 pub mod study;
