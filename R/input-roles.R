@@ -146,7 +146,7 @@ find_values <- function(table, free, time, prices) {
 # Whether the numbers at these `positions` name something: policies, sites, months, rows, or a factor's few levels.
 is_label <- function(table, positions) {
   words <- table$words[positions]
-  named <- is_named(words, "identifier", "site")
+  named <- is_named(words, "identifier", "site") | is_named(words, "other_time") & grepl(has_word(year_words), words)
   measured <- is_named(words, "measured")
   !table$durations[positions] & vapply(seq_along(positions), function(at) {
     column <- table$columns[[positions[at]]]

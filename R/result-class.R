@@ -129,11 +129,17 @@ as.data.frame.expectail_estimate <- function(x, row.names = NULL, optional = FAL
   as.data.frame(plain_frame(x), row.names)
 }
 
-# tibble would keep the data as an attribute, where nothing can use them.
+# A tibble, grouped or not, would keep the data as an attribute, where nothing can use them.
 #' @exportS3Method tibble::as_tibble
 as_tibble.expectail_estimate <- function(x, ...) {
   check_format(x)
   tibble::as_tibble(plain_frame(x), ...)
+}
+
+#' @exportS3Method dplyr::group_by
+group_by.expectail_estimate <- function(.data, ...) {
+  check_format(.data)
+  dplyr::group_by(plain_frame(.data), ...)
 }
 
 # A subset that loses columns is a plain data frame.

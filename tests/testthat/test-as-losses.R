@@ -28,3 +28,16 @@ test_that("bad prices are refused with their cause", {
   expect_refusal(as_losses(1:9, by = "week"), "data", "needs dates")
   expect_refusal(as_losses(1), "data", "too few")
 })
+
+test_that("gains only change their sign, and then raise no doubt", {
+  table <- data.frame(id = 399:1, date = rev(stock_days[-1]), returns = stock_losses$DAX)
+  losses <- quiet(as_losses(table, from = "gains"))
+  expect_equal(losses, transform(table, returns = -returns), ignore_attr = "expectail_roles")
+  expect_equal(codes_of(extreme_quantile(losses, 0.99)), character())
+  expect_identical(as_losses(ts(c(1, NA, -2)), from = "gains"), ts(c(-1, NA, 2)))
+  expect_identical(as_losses(c(a = 1, b = NA), from = "gains", na.rm = TRUE), c(a = -1))
+  expect_refusal(as_losses(table, "week", from = "gains"), "argument", "prices only")
+  skip_if_not_installed("xts")
+  returns <- xts::xts(cbind(daily.returns = table$returns), table$date)
+  expect_equal(codes_of(extreme_quantile(as_losses(returns, from = "gains"), 0.99)), character())
+})

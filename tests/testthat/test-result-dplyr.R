@@ -43,3 +43,10 @@ test_that("results can be grouped, and made for each group", {
   expect_identical(limits_of(several), limits_of(risk))
   expect_identical(as.character(several$index), risk$series)
 })
+
+test_that("a tibble does not carry the data", {
+  for (table in list(tibble::as_tibble(risk), dplyr::group_by(risk, series))) {
+    expect_null(attr(table, "sources"))
+    expect_identical(table$estimate, risk$estimate)
+  }
+})

@@ -68,3 +68,15 @@ test_that("a regression of format 2 keeps its estimates, and gains the error of 
     expect_output(print(stored$fits[[model]]), "tail regression")
   }
 })
+
+test_that("tail fits of format 3 keep their rate, their censoring and their suspect values", {
+  stored <- readRDS(test_path("fixtures", "fits-format-3.rds"))
+  for (name in names(stored)) {
+    before <- stored[[name]]$result
+    now <- suppressWarnings(return_level(stored[[name]]$fit, 50, if (name == "censored") 20))
+    expect_equal(c(limits_of(now), now$per_year), c(limits_of(before), before$per_year), info = name)
+    expect_identical(printed(now), printed(before))
+    expect_draws(plot(before))
+  }
+  expect_match(printed(stored$capped$result), "See rows")
+})

@@ -53,3 +53,20 @@ test_that("a fit prints and plots, and checks its input", {
   expect_refusal(fit_tail(eu), "data", "one series")
   expect_sound("fit_tail", list(x = dax[1:200]))
 })
+
+test_that("a k that was given holds for every function, and one that was chosen only for its own method", {
+  stated <- fit_tail(losses, 60)
+  uses <- list(tail_index, extremal_index, function(x) matching_level(x, 0.999), function(x) tail_diagnostics(x)$index)
+  for (use in c(uses, function(x) marginal_shortfall(x, losses + sin(1:1500), 0.999))) {
+    expect_equal(use(stated)$k, 60)
+    expect_equal(limits_of(use(fit)), limits_of(use(losses)))
+  }
+  expect_equal(matching_level(fit_tail(losses, method = via_gp()), 0.999)$method, "gp")
+})
+
+test_that("a fit keeps the rows and the dates of its table", {
+  table <- data.frame(date = as.Date("2000-01-01") + 1500:1, loss = replace(losses, 7, NA))
+  kept <- fit_tail(table, na.rm = TRUE)
+  expect_equal(scedasis(kept, 1:1500)$curve, scedasis(table, 1:1500, na.rm = TRUE)$curve)
+  expect_equal(return_level(kept, 10), return_level(table, 10, na.rm = TRUE))
+})

@@ -61,6 +61,9 @@ speed_jobs <- function(losses) {
   default <- peer("expectail", "extreme_expectile", function(run) run(losses, 0.9999), within = 2)
   claims <- stats::qlnorm(stats::ppoints(2000), 0, 1.2)[sample(2000)]
   cases <- regression_data(1e5)
+  groups <- data.frame(symbol = rep(1:1000, each = 250), date = as.Date("2020-01-01") + 1:250, loss = million[1:250000])
+  groups <- as_series(groups, series = "symbol")
+  gapped <- replace(groups, "loss", replace(groups$loss, 100 + 250 * 0:999, NA))
   list(
     "expectile(), n = 1e6" = list(
       function() expectile(million, 0.99),
@@ -102,6 +105,10 @@ speed_jobs <- function(losses) {
     "as_losses(), 100,000 dates as text" = list(
       function() as_losses(dated_prices),
       peer("base", "as.Date", function(run) run(dated_prices$date), within = 1)
+    ),
+    "1,000 groups of 250, with an NA in each" = list(
+      function() extreme_quantile(gapped, 0.99, na.rm = TRUE),
+      peer("expectail", "extreme_quantile", function(run) run(groups, 0.99), within = 2)
     ),
     "10 GJR-GARCH fits, Student" = list(
       function() lapply(windows, arma_garch, c(0, 0), likelihood = "student", leverage = TRUE),

@@ -8,6 +8,10 @@ use crate::numerics::summary::{mean, variance};
 
 /// A day, in years.
 pub const DAY: f64 = 1.0 / 365.2425;
+/// The days of a year before each of its months.
+const MONTH_STARTS: [f64; 12] = [0., 31., 59., 90., 120., 151., 181., 212., 243., 273., 304., 334.];
+/// Leap days move a date by up to this much against years of equal length.
+const LEAP_DRIFT: f64 = 2.0 * DAY;
 /// Time that is lacking matters to a rate if it is this share of the record.
 const DOUBTFUL_SHARE: f64 = 0.05;
 /// A grid of working days may also lack this share for its holidays.
@@ -50,13 +54,14 @@ pub fn is_grid(times: &[f64]) -> bool {
 /// The coverage of a record with at most one value in each year, such as a water year, whichever month starts it.
 fn yearly_values(times: &[f64]) -> Option<Coverage> {
     let n = times.len() as f64;
-    let span = (0..12).find_map(|month| {
-        let year = |time: f64| (time - (f64::from(month) + 0.001) / 12.0).floor();
-        let are_apart = times.windows(2).all(|pair| year(pair[0]) < year(pair[1]));
-        are_apart.then(|| year(times[times.len() - 1]) - year(times[0]) + 1.0)
+    let span = MONTH_STARTS.iter().find_map(|start| {
+        let year = |time: f64| (time - start * DAY).floor();
+        let are_apart =
+            |pair: &[f64]| pair[0] < pair[1] && year(pair[0] - LEAP_DRIFT) < year(pair[1] + LEAP_DRIFT);
+        times.windows(2).all(are_apart).then(|| (year(times[times.len() - 1]) - year(times[0]) + 1.0).max(n))
     })?;
     let gaps = gaps_of(times);
-    let are_labels = gaps.iter().all(|gap| (gap - gap.round()).abs() < 2.0 * DAY);
+    let are_labels = gaps.iter().all(|gap| (gap - gap.round()).abs() < LEAP_DRIFT);
     if are_labels && gaps[0] > 1.5 && gaps.iter().all(|gap| gap.round() == gaps[0].round()) {
         return None;
     }

@@ -90,3 +90,26 @@ test_that("braces and percent signs in names stay text", {
     expect_true(any(startsWith(drawn_text(result), name)))
   }
 })
+
+test_that("durations are values, and a class decides which of its values are missing", {
+  expect_same_answer(as.difftime(x, units = "mins"), x)
+  quiet(expect_same_answer(data.frame(id = seq_along(x), time = as.difftime(x, units = "mins")), x))
+  registerS3method("is.na", "survey_answer", function(x) unclass(x) == 77)
+  answers <- structure(c(x, 77), class = "survey_answer")
+  for (form in list(answers, list2DF(list(a = answers)))) {
+    expect_refusal(expectile(form, 0.9), "data", "missing.*301")
+    expect_equal(expectile(form, 0.9, na.rm = TRUE), expectile(x, 0.9))
+  }
+})
+
+test_that("a matrix of an unknown class is refused", {
+  expect_refusal(expectile(structure(cbind(x, x), class = "interval"), 0.9), "data", "<interval>.*unclass")
+})
+
+test_that("codes for missing values become NA among the values only", {
+  table <- data.frame(station = 999, flow = c(999, 1, 2), rain = c("M", "0.5", "999"), note = c("M", "a", "b"))
+  expected <- data.frame(station = 999, flow = c(NA, 1, 2), rain = c(NA, 0.5, NA), note = table$note)
+  expect_equal(as_series(table, missing = c("M", 999)), expected, ignore_attr = "expectail_roles")
+  expect_identical(as_series(ts(c(1, 999.900024)), missing = 999.9), ts(c(1, NA)))
+  expect_refusal(as_series(table, missing = list(1)), "argument", "`missing`")
+})
