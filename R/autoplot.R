@@ -29,8 +29,7 @@ NULL
 #' @method autoplot expectail_estimate
 #' @rawNamespace S3method(ggplot2::autoplot, expectail_estimate)
 autoplot.expectail_estimate <- function(object, against = c("auto", "k", "level"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   layers <- prediction_layers(object, against)
   if (!is.null(layers)) {
     return(layers_plot(layers))
@@ -180,8 +179,7 @@ autoplot.expectail_model <- function(object, level = 0.99, ...) {
 #' @method autoplot expectail_backtest
 #' @rawNamespace S3method(ggplot2::autoplot, expectail_backtest)
 autoplot.expectail_backtest <- function(object, series = NULL, level = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   slice <- backtest_slice(object, series, level)
   one <- slice$series[[1]]
   past <- past_windows(one)

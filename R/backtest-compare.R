@@ -117,8 +117,7 @@ calibration_tests <- function(contest) {
 
 #' @export
 print.expectail_comparison <- function(x, digits = 3, rows = 40, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   shown <- function(table) {
     table[(names(table) != "series" | varies(table$series)) & !vapply(table, function(it) all(is.na(it)), TRUE)]
   }

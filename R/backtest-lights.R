@@ -3,8 +3,7 @@ light_colours <- c(green = "#009E73", yellow = "#F0E442", red = "#D55E00")
 #' @rdname compare_forecasts
 #' @export
 plot.expectail_comparison <- function(x, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   in_panels(row_groups(x$calibration, c("series", "level")), function(rows) {
     tests <- x$calibration[rows, ]
     own <- x$comparison$series == tests$series[1] & x$comparison$level == tests$level[1]

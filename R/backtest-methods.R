@@ -1,7 +1,6 @@
 #' @export
 print.expectail_backtest <- function(x, digits = 4, rows = 40, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   job <- x$job
   counts <- vapply(x$series, function(one) length(past_windows(one)), 0)
   say(sprintf(
@@ -51,16 +50,14 @@ backtest_frame <- function(x, pick) {
 #' @rdname backtest
 #' @export
 as.data.frame.expectail_backtest <- function(x, row.names = NULL, optional = FALSE, ...) {
-  check_format(x)
-  check_frame_dots(...)
+  check_frame_call(x, ...)
   backtest_frame(x, past_windows)
 }
 
 #' @rdname backtest
 #' @export
 predict.expectail_backtest <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   warn_of_next_cautions(object)
   frame <- backtest_frame(object, function(one) length(one$time))
   frame[!names(frame) %in% c("time", "observed")]

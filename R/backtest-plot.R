@@ -24,8 +24,7 @@
 #' @export
 plot.expectail_backtest <- function(x, which = c("forecasts", "level", "k", "murphy", "checks"), series = NULL,
                                     level = NULL, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   which <- check_choice(which, c("forecasts", "level", "k", "murphy", "checks"), "which")
   one <- backtest_slice(x, series, level)
   switch(which,

@@ -159,8 +159,7 @@ ranking_table <- function(x) {
 #' @rdname score_forecasts
 #' @export
 summary.expectail_backtest <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   structure(
     loss_table(object),
     class = c("expectail_backtest_summary", "data.frame"), ranking = ranking_table(object),
@@ -175,7 +174,7 @@ summary.expectail_backtest <- function(object, ...) {
 
 #' @export
 print.expectail_backtest_summary <- function(x, digits = 4, rows = 40, ...) {
-  check_print_dots(...)
+  check_print_call(x, ...)
   ranking <- attr(x, "ranking")
   if (is.null(ranking)) {
     return(NextMethod())

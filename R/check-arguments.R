@@ -167,21 +167,25 @@ check_dots_empty <- function(...) {
   }
 }
 
-# print() hands its own arguments on to the items of a list, so a method must let those through.
-check_print_dots <- function(...) {
-  check_known(dots_names(...), names(formals(print.default)))
+# What every method of a stored object checks first: the object's format, and that `...` holds nothing unknown.
+check_call <- function(.object, ..., .known = character()) {
+  check_format(.object)
+  check_known(dots_names(...), .known)
 }
 
-check_plot_dots <- function(...) {
-  if (...length() > 0) {
-    axis_settings <- c("hadj", "padj", "gap.axis")
-    check_known(dots_names(...), c(names(formals(graphics::plot.default)), names(graphics::par()), axis_settings))
-  }
+# print() hands its own arguments on to the items of a list, so a method must let those through.
+check_print_call <- function(.object, ...) {
+  check_call(.object, ..., .known = names(formals(print.default)))
+}
+
+check_plot_call <- function(.object, ...) {
+  known <- if (...length() > 0) c(names(formals(graphics::plot.default)), names(graphics::par()))
+  check_call(.object, ..., .known = c(known, "hadj", "padj", "gap.axis"))
 }
 
 # What data.frame() and its relatives hand to as.data.frame().
-check_frame_dots <- function(...) {
-  check_known(dots_names(...), c("stringsAsFactors", "check.names", "fix.empty.names", "validRN"))
+check_frame_call <- function(.object, ...) {
+  check_call(.object, ..., .known = c("stringsAsFactors", "check.names", "fix.empty.names", "validRN"))
 }
 
 dots_names <- function(...) {

@@ -85,8 +85,7 @@ new_choice <- function(path, row, rule, ...) {
 
 #' @export
 print.expectail_k <- function(x, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   reason <- if (x$rule == "amse") {
     sprintf("the least asymptotic mean squared error, with rho = %.3g and beta = %.3g", x$rho, x$beta)
   } else {
@@ -101,8 +100,7 @@ print.expectail_k <- function(x, ...) {
 #' @rdname choose_k
 #' @export
 plot.expectail_k <- function(x, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   old <- graphics::par(mfrow = c(2, 1), mar = c(3.6, 4.2, 1.5, 1), mgp = c(2.5, 0.7, 0))
   on.exit(graphics::par(old))
   k <- x$path$k

@@ -113,8 +113,7 @@ resolve_interval <- function(interval, available, owner) {
 
 #' @export
 print.expectail_method <- function(x, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   cat("<expectail method> ", x$label, "\n", sep = "")
   invisible(x)
 }

@@ -147,16 +147,14 @@ garch_title <- function(model) {
 #' @rdname arma_garch
 #' @export
 logLik.expectail_arma_garch <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   structure(object$log_likelihood, df = length(object$coefficients), nobs = length(object$x), class = "logLik")
 }
 
 #' @rdname arma_garch
 #' @export
 vcov.expectail_arma_garch <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   terms <- names(object$coefficients)
   kept <- seq_along(terms) + !object$model$include_mean
   covariance <- call_core(rs_garch_covariance, fit = stored_garch(object))
@@ -165,7 +163,6 @@ vcov.expectail_arma_garch <- function(object, ...) {
 
 #' @export
 coef.expectail_arma_garch <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   object$coefficients
 }

@@ -36,8 +36,7 @@ NULL
 #' @rdname expectail_expectile_fit
 #' @export
 coef.expectail_expectile_fit <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   object$coefficients
 }
 
@@ -50,8 +49,7 @@ level_terms <- function(fit) {
 #' @rdname expectail_expectile_fit
 #' @export
 vcov.expectail_expectile_fit <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   basis <- object$basis
   names <- level_terms(object)
   check_size(length(names)^2, 40, "covariances", "Fit fewer levels.")
@@ -89,24 +87,21 @@ expectile_table <- function(fit) {
 #' @rdname expectail_expectile_fit
 #' @export
 confint.expectail_expectile_fit <- function(object, parm, level = 0.95, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   coefficient_limits(expectile_table(object), parm, level, level_terms(object))
 }
 
 #' @rdname expectail_expectile_fit
 #' @export
 fitted.expectail_expectile_fit <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   one_or_many(by_data_row(expectile_values(object, model_cases(object)), object))
 }
 
 #' @rdname expectail_expectile_fit
 #' @export
 residuals.expectail_expectile_fit <- function(object, type = c("response", "pearson", "score"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   residuals <- as.double(object$frame[[1]]) - expectile_values(object, model_cases(object))
   weights <- model_weights(object$frame)
   factors <- switch(check_choice(type, c("response", "pearson", "score"), "type"),
@@ -120,8 +115,7 @@ residuals.expectail_expectile_fit <- function(object, type = c("response", "pear
 #' @rdname expectail_expectile_fit
 #' @export
 nobs.expectail_expectile_fit <- function(object, ...) {
-  check_format(object)
-  check_known(dots_names(...), "use.fallback")
+  check_call(object, ..., .known = "use.fallback")
   object$nobs
 }
 
@@ -129,8 +123,7 @@ nobs.expectail_expectile_fit <- function(object, ...) {
 #' @export
 predict.expectail_expectile_fit <- function(object, newdata = NULL, type = c("estimate", "response"), interval = "auto",
                                             conf_level = 0.95, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   wanted <- check_choice(interval, c("auto", "confidence", "none"), "interval") != "none"
   cases <- model_cases(object, newdata)
   if (check_choice(type, c("estimate", "response"), "type") == "response") {

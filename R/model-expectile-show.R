@@ -22,8 +22,7 @@ expectile_notes <- function(fit) {
 
 #' @export
 print.expectail_expectile_fit <- function(x, digits = 4, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   say(expectile_title(x))
   cat("\n")
   print(x$coefficients, digits = check_digits(digits))
@@ -35,16 +34,14 @@ print.expectail_expectile_fit <- function(x, digits = 4, ...) {
 #' @rdname expectail_expectile_fit
 #' @export
 summary.expectail_expectile_fit <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   parts <- list(fit = object, coefficients = coefficient_matrix(expectile_table(object), level_terms(object)))
   structure(parts, class = "expectail_expectile_summary")
 }
 
 #' @export
 print.expectail_expectile_summary <- function(x, digits = 4, ...) {
-  check_format(x$fit)
-  check_print_dots(...)
+  check_print_call(x$fit, ...)
   fit <- x$fit
   say(expectile_title(fit))
   table <- expectile_table(fit)
@@ -118,8 +115,7 @@ expectile_curves <- function(fit, against) {
 #' @rdname expectail_expectile_fit
 #' @export
 plot.expectail_expectile_fit <- function(x, which = NULL, against = NULL, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   if (expectile_view(x, which) == "curves") {
     plot_layers(expectile_curves(x, against), ...)
     return(invisible(x))
@@ -137,8 +133,7 @@ plot.expectail_expectile_fit <- function(x, which = NULL, against = NULL, ...) {
 #' @method autoplot expectail_expectile_fit
 #' @rawNamespace S3method(ggplot2::autoplot, expectail_expectile_fit)
 autoplot.expectail_expectile_fit <- function(object, which = NULL, against = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   if (expectile_view(object, which) == "curves") {
     return(layers_plot(expectile_curves(object, against)))
   }

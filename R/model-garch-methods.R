@@ -52,8 +52,7 @@ with_times <- function(values, fit) {
 #' @importFrom stats sigma
 #' @export
 sigma.expectail_arma_garch <- function(object, newdata = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   object <- continued_fit(object, newdata)
   with_times(object$scale, object)
 }
@@ -61,8 +60,7 @@ sigma.expectail_arma_garch <- function(object, newdata = NULL, ...) {
 #' @rdname expectail_garch
 #' @export
 fitted.expectail_arma_garch <- function(object, newdata = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   object <- continued_fit(object, newdata)
   with_times(object$location, object)
 }
@@ -70,8 +68,7 @@ fitted.expectail_arma_garch <- function(object, newdata = NULL, ...) {
 #' @rdname expectail_garch
 #' @export
 residuals.expectail_arma_garch <- function(object, newdata = NULL, type = c("standardised", "response"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   object <- continued_fit(object, newdata)
   if (residual_type(type) == "response") {
     return(with_times((if (is.null(newdata)) object$x else object$later) - object$location, object))
@@ -105,8 +102,7 @@ update.expectail_arma_garch <- function(object, ...) {
 #' @importFrom stats simulate
 #' @export
 simulate.expectail_arma_garch <- function(object, nsim = 1, seed = NULL, horizon = nobs(object), newdata = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   horizon <- check_count(horizon, "horizon")
   fit <- stored_garch(continued_fit(object, newdata))
   as_samples(simulated_values(

@@ -40,16 +40,14 @@ is_regression <- function(fit) {
 #' @rdname expectail_model
 #' @export
 fitted.expectail_model <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   by_data_row(object$location, object)
 }
 
 #' @rdname expectail_model
 #' @export
 residuals.expectail_model <- function(object, type = c("standardised", "response"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   if (residual_type(type) == "response") {
     return(by_data_row(object$problem$y - object$location, object))
   }
@@ -68,8 +66,7 @@ residual_type <- function(type) {
 #' @rdname expectail_model
 #' @export
 nobs.expectail_model <- function(object, ...) {
-  check_format(object)
-  check_known(dots_names(...), "use.fallback")
+  check_call(object, ..., .known = "use.fallback")
   length(object$location) - sum(object[["problem"]][["weights"]] == 0)
 }
 
@@ -137,8 +134,7 @@ model_notes <- function(fit) {
 
 #' @export
 print.expectail_model <- function(x, digits = 4, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   say(model_title(x))
   cat("\n")
   table <- coefficient_table(x)
@@ -151,8 +147,7 @@ print.expectail_model <- function(x, digits = 4, ...) {
 #' @rdname expectail_model
 #' @export
 summary.expectail_model <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   residuals <- list(x = new_record(object$residuals))
   k <- call_core(rs_tail_summary, x = object$residuals, lags = 0)$k
   coefficients <- coefficient_table(object)
@@ -171,8 +166,7 @@ summary.expectail_model <- function(object, ...) {
 print.expectail_model_summary <- function(x, digits = 4, ...) {
   fit <- x$fit
   if (is_regression(fit)) {
-    check_format(fit)
-    check_print_dots(...)
+    check_print_call(fit, ...)
     say(model_title(fit))
     table <- model_table(fit)
     scale <- if (has_log_scale(fit)) "Log scale" else "Scale"

@@ -57,8 +57,7 @@
 predict.expectail_model <- function(object, newdata, level, measure = "expectile", k = NULL, method = via_splice(),
                                     interval = "auto", conf_level = 0.95, replicates = 2000, p = NULL,
                                     dependence = "none", fit_error = TRUE, horizon = 1, paths = 40000, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   newdata <- if (!missing(newdata)) newdata
   n <- length(object$residuals)
   total <- check_horizon(horizon, paths)

@@ -43,8 +43,7 @@ part_positions <- function(fit, part) {
 #' @rdname expectail_regression
 #' @export
 coef.expectail_regression <- function(object, part = c("location", "scale", "both"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   positions <- part_positions(object, part)
   structure(c(object$coefficients, object$scale_coefficients)[positions], names = names(positions))
 }
@@ -52,8 +51,7 @@ coef.expectail_regression <- function(object, part = c("location", "scale", "bot
 #' @rdname expectail_regression
 #' @export
 vcov.expectail_regression <- function(object, part = c("location", "scale", "both"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   positions <- part_positions(object, part)
   map <- kronecker(diag(if (object$model == "single_index") 1 else 2), object$basis$map)
   # A fit in a format before 3 has none stored.
@@ -65,8 +63,7 @@ vcov.expectail_regression <- function(object, part = c("location", "scale", "bot
 #' @rdname expectail_regression
 #' @export
 confint.expectail_regression <- function(object, parm, level = 0.95, part = c("location", "scale", "both"), ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   positions <- part_positions(object, part)
   coefficient_limits(model_table(object)[positions, ], parm, level, names(positions))
 }
@@ -75,8 +72,7 @@ confint.expectail_regression <- function(object, parm, level = 0.95, part = c("l
 #' @importFrom stats model.frame
 #' @export
 model.frame.expectail_regression <- function(formula, ...) {
-  check_format(formula)
-  check_dots_empty(...)
+  check_call(formula, ...)
   formula[["frame"]] %||%
     refuse("format", "This fit was stored without its model frame.", "update() fits it again, with one.")
 }
@@ -88,8 +84,7 @@ model.frame.expectail_expectile_fit <- model.frame.expectail_regression
 #' @importFrom stats model.matrix
 #' @export
 model.matrix.expectail_regression <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   if (!is.null(object[["frame"]])) {
     return(stats::model.matrix(object$terms, object$frame, contrasts.arg = object$contrasts))
   }
@@ -104,16 +99,14 @@ model.matrix.expectail_expectile_fit <- model.matrix.expectail_regression
 #' @rdname expectail_regression
 #' @export
 sigma.expectail_regression <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   by_data_row(object$scale, object)
 }
 
 #' @importFrom stats weights
 #' @export
 weights.expectail_regression <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   given <- object[["frame"]][["(weights)"]]
   if (!is.null(given)) stats::naresid(object$na.action, given)
 }
@@ -124,8 +117,7 @@ weights.expectail_expectile_fit <- weights.expectail_regression
 #' @rdname expectail_regression
 #' @export
 simulate.expectail_regression <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   cases <- regression_cases(object, newdata)
   served <- (cases$scale > 0) %in% TRUE
   if (!all(served)) {

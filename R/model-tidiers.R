@@ -4,8 +4,7 @@
 #' @method tidy expectail_model
 #' @rawNamespace S3method(generics::tidy, expectail_model)
 tidy.expectail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   table <- tidy_coefficients(model_table(x), conf.int, conf.level)
   tests <- names(table) %in% c("statistic", "p.value")
   table[order(tests)]
@@ -15,8 +14,7 @@ tidy.expectail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @method tidy expectail_expectile_fit
 #' @rawNamespace S3method(generics::tidy, expectail_expectile_fit)
 tidy.expectail_expectile_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   tidy_coefficients(expectile_table(x), conf.int, conf.level)
 }
 
@@ -24,8 +22,7 @@ tidy.expectail_expectile_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
 #' @method glance expectail_model
 #' @rawNamespace S3method(generics::glance, expectail_model)
 glance.expectail_model <- function(x, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   checks <- summary(x)
   p_values <- if (is_timed(x)) checks$ljung_box$p_value else c(NA_real_, NA_real_)
   row <- data.frame(
@@ -47,8 +44,7 @@ glance.expectail_model <- function(x, ...) {
 #' @method glance expectail_expectile_fit
 #' @rawNamespace S3method(generics::glance, expectail_expectile_fit)
 glance.expectail_expectile_fit <- function(x, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   y <- as.double(x$frame[[1]]) - own_offset(x)
   weights <- model_weights(x$frame)
   centres <- suppressWarnings(expectile(y, x$level, weights), "expectail_warning") * attr(x$terms, "intercept")
@@ -64,8 +60,7 @@ glance.expectail_expectile_fit <- function(x, ...) {
 #' @method augment expectail_model
 #' @rawNamespace S3method(generics::augment, expectail_model)
 augment.expectail_model <- function(x, data = NULL, newdata = NULL, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   if (is_regression(x)) {
     cases <- regression_cases(x, newdata)
     observed <- if (is.null(newdata)) x$problem$y else new_response(x, newdata)
@@ -89,8 +84,7 @@ augment.expectail_model <- function(x, data = NULL, newdata = NULL, ...) {
 #' @method augment expectail_expectile_fit
 #' @rawNamespace S3method(generics::augment, expectail_expectile_fit)
 augment.expectail_expectile_fit <- function(x, data = NULL, newdata = NULL, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   values <- unname(expectile_values(x, model_cases(x, newdata)))
   observed <- if (is.null(newdata)) as.double(x$frame[[1]]) else new_response(x, newdata)
   parts <- lapply(seq_along(x$level), function(at) {

@@ -124,8 +124,7 @@ plain_frame <- function(x) {
 
 #' @export
 as.data.frame.expectail_estimate <- function(x, row.names = NULL, optional = FALSE, ...) {
-  check_format(x)
-  check_frame_dots(...)
+  check_frame_call(x, ...)
   as.data.frame(plain_frame(x), row.names)
 }
 

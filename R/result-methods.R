@@ -1,8 +1,7 @@
 #' @rdname expectail_estimate
 #' @export
 coef.expectail_estimate <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   structure(object$estimate, names = row_labels(object))
 }
 
@@ -39,8 +38,7 @@ confint.expectail_estimate <- function(object, parm, level = NULL, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.expectail_estimate <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   first <- !duplicated(object$series)
   if (length(unique(object$n)) == 1) object$n[1] else structure(object$n[first], names = object$series[first])
 }

@@ -17,8 +17,7 @@
 #' plot(extreme_expectile(dax, 0.9999, k = seq(30, 400, by = 5)))
 #' @export
 plot.expectail_estimate <- function(x, against = c("auto", "k", "level"), ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   layers <- prediction_layers(x, against)
   if (!is.null(layers)) {
     plot_layers(layers, ...)

@@ -1,8 +1,7 @@
 #' @rdname expectail_estimate
 #' @export
 print.expectail_estimate <- function(x, digits = 4, rows = 20, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   if (!is_whole_result(x) || nrow(x) == 0) {
     print(plain_frame(x), ...)
     return(invisible(x))
@@ -17,7 +16,7 @@ print.expectail_estimate <- function(x, digits = 4, rows = 20, ...) {
 
 #' @export
 print.expectail_summary <- function(x, digits = 4, rows = 40, ...) {
-  check_print_dots(...)
+  check_print_call(x, ...)
   say("Medians over k, with the lowest and highest estimate")
   cat("\n")
   table <- structure(x, class = "data.frame")

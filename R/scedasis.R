@@ -83,8 +83,7 @@ scedasis_test <- function(values, along, names, k, dependence, bandwidth = 0.2, 
 #' @rdname scedasis
 #' @export
 plot.expectail_scedasis <- function(x, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   curve <- x$curve
   settings <- list(
     main = sprintf("Frequency of extremes (p = %s)", format.pval(x$p.value, 2)), ylab = "Relative to the mean",

@@ -76,8 +76,7 @@ new_design <- function(label, process = NULL, law = NULL, generator = NULL) {
 
 #' @export
 print.expectail_design <- function(x, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   cat("<expectail design> ", x$label, "\n", sep = "")
   invisible(x)
 }

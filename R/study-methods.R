@@ -11,8 +11,7 @@ is_whole_study <- function(x) {
 
 #' @export
 print.expectail_study <- function(x, digits = 3, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   if (!is_whole_study(x)) {
     print(as.data.frame(x), digits = digits)
     return(invisible(x))
@@ -57,8 +56,7 @@ print.expectail_study <- function(x, digits = 3, ...) {
 #' plot(simulation_study("student", 500, 0.998, methods, k = seq(20, 120, 20), replicates = 100))
 #' @export
 plot.expectail_study <- function(x, which = NULL, ...) {
-  check_format(x)
-  check_plot_dots(...)
+  check_plot_call(x, ...)
   if (!is_whole_study(x)) {
     refuse("argument", "`x` has lost rows or columns that the plot needs.", "Plot the whole study.")
   }

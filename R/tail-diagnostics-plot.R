@@ -1,8 +1,7 @@
 #' @rdname tail_diagnostics
 #' @export
 plot.expectail_diagnostics <- function(x, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   old <- graphics::par(mfrow = c(2, 3), mar = c(3.8, 3.8, 2.2, 1), mgp = c(2.4, 0.7, 0))
   on.exit(graphics::par(old))
   if (!is.null(x$profile)) {

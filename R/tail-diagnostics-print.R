@@ -1,7 +1,6 @@
 #' @export
 print.expectail_diagnostics <- function(x, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   bends <- isTRUE(x$profile$bends)
   say(if (bends) describe_bend(x) else describe_steady_tail(x))
   cat("\n")

@@ -103,8 +103,7 @@ as.matrix.expectail_tail <- function(x, draws = 1000, ...) {
 #' @rdname fit_tail
 #' @export
 nobs.expectail_tail <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   length(stored_series(object$series)[[1]]$values)
 }
 
@@ -118,23 +117,20 @@ fit_quantiles <- function(fit) {
 #' @rdname fit_tail
 #' @export
 summary.expectail_tail <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   fit_quantiles(object)
 }
 
 #' @rdname fit_tail
 #' @export
 coef.expectail_tail <- function(object, ...) {
-  check_format(object)
-  check_dots_empty(...)
+  check_call(object, ...)
   c(threshold = object$threshold, gamma = extreme_quantile(object, 1 - 1 / nobs(object), interval = "none")$gamma)
 }
 
 #' @export
 print.expectail_tail <- function(x, ...) {
-  check_format(x)
-  check_print_dots(...)
+  check_print_call(x, ...)
   say(sprintf("A tail fitted above %s. Any measure takes it in place of the data.", format(x$threshold, digits = 4)))
   print(fit_quantiles(x), ...)
   invisible(x)

@@ -39,8 +39,7 @@ NULL
 #' @method tidy expectail_estimate
 #' @rawNamespace S3method(generics::tidy, expectail_estimate)
 tidy.expectail_estimate <- function(x, conf.int = TRUE, conf.level = NULL, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   if (!is.null(conf.level)) {
     stats::confint(x, level = check_probability(conf.level, "conf.level"))
   }
@@ -69,8 +68,7 @@ glance.expectail_estimate <- function(x, ...) {
 #' @method tidy expectail_backtest
 #' @rawNamespace S3method(generics::tidy, expectail_backtest)
 tidy.expectail_backtest <- function(x, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   ranking <- ranking_table(x)
   structure(ranking, names = chartr("_", ".", names(ranking)))
 }
@@ -79,8 +77,7 @@ tidy.expectail_backtest <- function(x, ...) {
 #' @method glance expectail_backtest
 #' @rawNamespace S3method(generics::glance, expectail_backtest)
 glance.expectail_backtest <- function(x, ...) {
-  check_format(x)
-  check_dots_empty(...)
+  check_call(x, ...)
   job <- x$job
   data.frame(
     measure = job$measure$name, window = job$window, expanding = job$expanding,
