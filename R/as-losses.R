@@ -42,7 +42,7 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
     prices <- with_roles(prices, list(time = time, series = series, value = value), "prices")
   }
   if (check_choice(from, c("prices", "gains"), "from") == "gains") {
-    if (by != "observation") refuse("argument", "`by` applies to prices only.", "Add up the gains of each period first.")
+    if (by != "observation") refuse("argument", "`by` applies to prices only.", "Add up each period's gains first.")
     return(negated(prices, check_flag(na.rm, "na.rm")))
   }
   input <- check_dates_distinct(warn_of_doubts(read_series(prices, "prices", prices = TRUE), "prices"), "prices")
@@ -56,7 +56,7 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
   found <- list(losses = stacked("losses", rbind), rows = stacked("rows", c), times = stacked("times", c))
   shaped <- if (is.data.frame(prices)) frame_like(prices, found, input) else shaped_like(prices, found, input)
   labels <- names(groups[[1]])
-  as_known_losses(shaped, input, list(series = labels, summable = if (!is.null(labels)) TRUE))
+  as_known_losses(shaped, input, list(series = labels, summable = if (!is.null(labels)) by))
 }
 
 # The positions in the input of the columns of values behind the `series`.
@@ -75,7 +75,11 @@ as_known_losses <- function(losses, series, known = list()) {
 
 # The `gains` with the sign of their values changed, and for `na.rm` without the rows in which one is missing.
 negated <- function(gains, na.rm) {
-  series <- lapply(read_series(gains, "prices"), function(record) replace(record, "doubts", list(list())))
+  # The table stays whole, so a later reading finds its doubts again.
+  series <- without_doubts(read_series(gains, "prices"), names(caution_table))
+  for (name in attr(gains, "expectail_roles")$losses[1]) {
+    alert("caution", sprintf("`%s` was made by as_losses(), so a change of sign turns it back into gains.", name))
+  }
   given_in_each(series, TRUE, "prices")
   at <- value_positions(series)
   if (is.data.frame(gains)) {
@@ -110,9 +114,7 @@ table_losses <- function(series, by, average, place) {
     }
   }
   if (by != "observation") {
-    days <- as.double(period_days(times, by))
-    # Day 0 is a Thursday.
-    period <- if (by == "week") (days + 3) %/% 7 else month_count(.Date(days))
+    period <- period_numbers(times, by)
     last <- !duplicated(period, fromLast = TRUE)
     table <- if (average) rowsum(table, period) / rle(period)$lengths else table[last, , drop = FALSE]
     rows <- rows[last]
@@ -145,14 +147,6 @@ check_prices <- function(input, given) {
     ))
   }
   hint_at_returns(values_of(warn_of_doubts(input, "prices")), "prices")
-}
-
-# The calendar days of the `times`, which a period of a week or a month needs.
-period_days <- function(times, by) {
-  calendar_days(times) %||% refuse(
-    "data", sprintf("`by = \"%s\"` needs dates, and `prices` has none.", by),
-    "Pass a data frame with a date column, or a zoo or xts series indexed by date."
-  )
 }
 
 # What `table_losses()` has `found`, in the form of `prices`.

@@ -15,13 +15,14 @@
 #' * a column of dates with one of clock times, or columns for the year and its parts.
 #'
 #' Among several, the date of the loss is preferred, with a caution. The order of the rows of one date says nothing
-#' about clustering. That of the rows of one year or month counts only if they look like a finer series, in time order.
+#' about clustering, so they get a fixed shuffle. Rows that are labelled only by year or month keep their order, unless
+#' those labels are out of order or the rows are ranked by size.
 #'
 #' @section Series:
 #' Each column of values is a series. A long table is split into series, in their order of appearance, by:
 #' * its groups from `dplyr::group_by()`;
 #' * a label with a name such as `ticker`, `symbol` or `series`, or the `name` of `tidyr::pivot_longer()`;
-#' * any label or number under which each date stands once and most dates are shared, unless the names speak of
+#' * any label under which each date stands once and most dates are shared, unless the names speak of
 #'   claims, policies or regions.
 #'
 #' Other labels, such as a region or an age band, leave the rows as one sample. Pooled sites, repeated claim numbers,
@@ -44,9 +45,9 @@
 #' cover the time from the first to the last, and a missing value among them is no loss. A grid covers the steps that
 #' were read, and a missing value on it was not recorded. One value a year is one a year, whatever years are absent.
 #'
-#' If a grid lacks over 5% of its rows, beyond weekends and holidays, a caution says how that was read: as missing
-#' readings if the record has rows of 0, and otherwise as times without a loss. Long gaps, a change of step, and a
-#' `ts` whose time may not be in years get a caution too.
+#' If a grid lacks over 5% of its rows, beyond weekends and holidays, a caution says how that was read. They are missing
+#' readings if the values are named as maxima or have rows of 0, and otherwise times without a loss. Claims need no such
+#' caution. Long gaps, a change of step, and a `ts` whose time may not be in years get one too.
 #'
 #' @section Adding and pairing series:
 #' Dated series are matched by their dates, and columns by their rows. Undated groups are independent samples. Where
@@ -54,7 +55,8 @@
 #' dates that all share. Other losses are only cut to those dates, with a caution.
 #'
 #' @param x A data frame. With `missing` alone, any other form of data too.
-#' @param time The name of the time column, and optionally then that of a column of clock times.
+#' @param time The name of the time column, and optionally then that of a column of clock times; or the names of
+#'   the parts of a date, such as `c("year", "month", "day")`.
 #' @param series The names of the columns that tell series apart.
 #' @param value The names of the columns of values.
 #' @param missing Numbers or strings that stand for `NA` among the values, such as `-999`. `FALSE` says that none do.
@@ -70,10 +72,13 @@
 #' @export
 as_series <- function(x, time = NULL, series = NULL, value = NULL, missing = NULL) {
   roles <- list(time = time, series = series, value = value)
-  if (is.null(missing) || base::missing(x) || !is.numeric(x) || length(unlist(roles)) > 0) {
+  if (is.null(missing) || base::missing(x) || !(is.numeric(x) || is_duration(x)) || length(unlist(roles)) > 0) {
     x <- with_roles(x, roles, "x")
   }
-  if (isFALSE(missing)) with_stated(x, list(missing = FALSE)) else if (is.null(missing)) x else without_codes(x, missing)
+  if (is.null(missing)) {
+    return(x)
+  }
+  if (isFALSE(missing)) with_stated(x, list(missing = FALSE)) else without_codes(x, missing)
 }
 
 # `x` with NA for the `codes`: in the stated columns of values, or else in all that are not known as labels or times.
@@ -81,20 +86,22 @@ without_codes <- function(x, codes) {
   if (!(is.numeric(codes) || is.character(codes)) || length(codes) == 0) {
     refuse_argument("missing", "numbers or strings, or FALSE", codes)
   }
-  numbers <- suppressWarnings(as.numeric(codes))
-  # A file of single precision holds 999.9 as 999.900024.
-  is_code <- function(values) signif(as.double(values), 7) %in% signif(numbers[!is.na(numbers)], 7)
+  numbers <- Filter(is.finite, suppressWarnings(as.numeric(codes)))
+  # A file of single precision holds 999.9 as 999.900024, and 1e20 as 1.00000002e20.
+  rounded <- signif(numbers[!is_whole(numbers) | abs(numbers) > 2^53], 7)
+  is_code <- function(values) as.double(values) %in% numbers | signif(as.double(values), 7) %in% rounded
   if (!is.data.frame(x)) {
     x[] <- replace(as.double(x), is_code(x), NA)
     return(x)
   }
-  stated <- stated_roles(x, plain_text(names(x)))
-  labels <- is_named(name_words(names(x)), "identifier", "site", "date", "year") | names(x) %in% unlist(stated)
-  for (at in which(if (is.null(stated$value)) !labels else plain_text(names(x)) %in% stated$value)) {
+  table <- plain_columns(x, "x")
+  stated <- lapply(stated_roles(x, names(table$columns)), match, names(table$columns))
+  labels <- c(which(is_named(table$words, "identifier", "site")), unlist(stated), possible_time(table)$spent)
+  for (at in stated$value %||% setdiff(seq_along(x), labels)) {
     text <- if (is_text(x[[at]])) filled_text(x[[at]])
     rest <- suppressWarnings(as.numeric(replace(text, text %in% codes, NA)))
     if (any(text %in% codes) && identical(is.na(rest), is.na(text) | text %in% codes)) x[[at]] <- rest
-    if (is.numeric(x[[at]]) && any(is_code(x[[at]]))) x[[at]][is_code(x[[at]])] <- NA
+    if ((is.numeric(x[[at]]) || table$durations[at]) && any(is_code(x[[at]]))) x[[at]][is_code(x[[at]])] <- NA
   }
   x
 }
@@ -123,7 +130,7 @@ check_column_names <- function(given, role, names) {
   if (isFALSE(given) && role != "value") {
     return(invisible())
   }
-  if (!is.character(given) || length(given) == 0 || role == "time" && length(given) > 2) {
+  if (!is.character(given) || length(given) == 0) {
     refuse_argument(role, if (role == "value") "names of columns" else "names of columns, or FALSE", given)
   }
   if (!all(given %in% names)) {

@@ -85,8 +85,7 @@ warn_of_cautions <- function(column) {
 
 # The `test` of these `series`, with the doubts about them as a warning and in its title.
 with_test_doubts <- function(series, test, upper = TRUE) {
-  doubts <- do.call(c, unname(lapply(warn_of_doubts(series, upper = upper), `[[`, "doubts")))
-  caution <- doubt_column(doubts, upper = upper)
+  caution <- doubt_column(all_doubts(warn_of_doubts(series, upper = upper)), upper = upper)
   if (nzchar(caution)) {
     names <- enumerate(unique(caution_name(raised_cautions(caution))))
     test[c("caution", "method")] <- list(caution, sprintf("%s (caution: %s)", test$method, names))
@@ -125,5 +124,5 @@ caution_notes <- function(column, where = function(rows) "", more = function(cod
     advice <- if (one %in% caution_texts) paste0(caution_table[[code]][2], more(code)) else own
     sprintf("Caution%s: %s", where(grepl(one, column, fixed = TRUE)), advice)
   }, "", USE.NAMES = FALSE)
-  c(notes, if (any(count > most_details)) "Caution: other series have like cautions, which cautions() lists.")
+  c(notes, if (any(count > most_details)) "Caution: other series have similar cautions, which cautions() lists.")
 }

@@ -3,18 +3,32 @@
 # For each of the `series`, numbers that match where observations are of one time or of one row. Undated groups, and
 # series that are each sorted by size, are independent samples: their numbers never match.
 pairing_keys <- function(series) {
-  dates <- lapply(series, dates_of)
-  if (!all_identical(dates) && !any(vapply(dates, function(own) is.null(own) || anyDuplicated(own) > 0, TRUE))) {
-    return(time_keys(dates))
+  keys <- clock_keys(series)
+  if (!is.null(keys) && !any(vapply(keys, is.unsorted, TRUE, strictly = TRUE))) {
+    return(keys)
   }
-  groups <- lapply(series, function(record) record$key$group)
-  if (all_identical(dates) && !is.null(dates[[1]]) && !anyDuplicated(dates[[1]])) {
-    return(rep(list(seq_along(dates[[1]])), length(series)))
-  }
-  if (is.na(Position(function(record) !in_order(record$values), series))) {
-    groups <- names(series)
-  }
+  sorted <- is.na(Position(function(record) !in_order(record$values), series))
+  groups <- if (sorted) names(series) else lapply(series, function(record) record$key$group)
+  # Each group's numbers start beyond all those of the group before.
   Map(function(record, group) record$slots + 2^32 * group, series, match(groups, unique(groups)))
+}
+
+# The same from their times, or NULL unless all have dates or all are a ts. Weekly or monthly losses match by period.
+clock_keys <- function(series) {
+  part <- function(name) lapply(series, .subset2, name)
+  frequencies <- field_of(part("covers"), "frequency")
+  by <- series[[1]]$summable
+  if (any(lengths(part("times")) == 0) || !length(frequencies) %in% c(0, length(series))) {
+    NULL
+  } else if (all_identical(part("times"))) {
+    rep(list(as.double(series[[1]]$times)), length(series))
+  } else if (length(frequencies) > 0) {
+    lapply(part("times"), function(time) round(time * frequencies[[1]], 3))
+  } else if (isTRUE(by != "observation") && all_identical(part("summable"))) {
+    lapply(part("times"), period_numbers, by)
+  } else {
+    time_keys(part("times"))
+  }
 }
 
 # Numbers that match where the `times` of several series do. Dates, and one time a day in different zones, match by
@@ -47,24 +61,31 @@ at_shared_keys <- function(series, keys) {
     return(series)
   }
   shared <- Reduce(function(kept, own) kept[kept %in% own], keys)
-  summable <- all(vapply(series, function(record) record$summable && !is.null(record$times), TRUE))
+  summable <- all(vapply(series, function(record) !is.null(record$summable) && !is.null(record$times), TRUE))
   start <- max(vapply(keys, min, 0, Inf))
   Map(function(record, own) {
     kept <- subset_record(record, match(shared, own))
     inside <- own >= start & own <= max(shared, -Inf)
-    if (summable && length(shared) > 0) {
-      kept$values <- as.vector(rowsum(record$values[inside], findInterval(own[inside], shared, left.open = TRUE)))
+    exact <- sum(inside) == length(shared)
+    if (summable && !exact) {
+      sums <- rowsum(cbind(record$values[inside], 1), findInterval(own[inside], shared, left.open = TRUE))
+      added <- sums[, 2] <= longest_closure * stats::median(sums[, 2])
+      kept$values[added] <- sums[added, 1]
+      exact <- all(added)
     }
-    if (summable || sum(inside) == length(shared)) kept else with_unlike_times(kept)
+    if (exact) kept else with_unlike_times(kept)
   }, series, keys)
 }
+
+# Holidays close a market for at most this many steps. A longer gap may be rows that were dropped, and is not added up.
+longest_closure <- 10
 
 # A dated return that follows a gap may span it, while the other series' return on that date does not.
 with_unlike_times <- function(record) {
   with_doubts(record, list(UnlikeTimes = if (!is.null(dates_of(record)) && any(record$values < 0, na.rm = TRUE)) {
     paste(
-      "Dates that some series lack, such as holidays, were left out. A loss that spans such a date then meets one that",
-      "does not, which overstates the risk of a hedge. Align the prices first: give as_losses() all of them in one table."
+      "Dates that some series lack, such as holidays, were left out. A loss that spans such a date then meets one",
+      "that does not, which overstates the risk of a hedge. Give as_losses() all the prices in one table."
     )
   }))
 }
@@ -82,8 +103,8 @@ shared_times <- function(series, keys = pairing_keys(series)) {
   shared
 }
 
-# What `clean_series()` makes of aligned `series`, all in the order that it gives to the first of them by name, or to
-# the first that has times.
+# What `clean_series()` makes of aligned `series`, all in the order that it gives to one of them: the first by name,
+# among those with times if any has them.
 clean_together <- function(series, least, args = "x") {
   clean <- if (length(args) == 1) {
     clean_series(series, least = least, arg = args)
@@ -93,7 +114,8 @@ clean_together <- function(series, least, args = "x") {
   first <- order(vapply(series, function(record) is.null(record$times), TRUE), names(series))[1]
   order <- match(clean[[first]]$rows, series[[first]]$rows)
   Map(function(record, before) {
-    if (identical(record$rows, before$rows[order])) record else subset_record(record, match(before$rows[order], record$rows))
+    rows <- before$rows[order]
+    if (identical(record$rows, rows)) record else subset_record(record, match(rows, record$rows))
   }, clean, series)
 }
 
@@ -151,17 +173,14 @@ market_keys <- function(firms, market) {
   series <- c(market, firms)
   part <- function(name) lapply(series, `[[`, name)
   sizes <- c(firms[[1]]$size, market[[1]]$size)
-  dated <- !vapply(series[1:2], function(record) is.null(dates_of(record)), TRUE)
-  if (!is.null(firms[[1]]$covers$frequency) && !is.null(market[[1]]$covers$frequency)) {
-    lapply(part("times"), function(time) round(time * firms[[1]]$covers$frequency, 3))
-  } else if (all(dated)) {
-    keys <- time_keys(part("times"))
+  keys <- clock_keys(series)
+  if (!is.null(keys)) {
     check_dates_distinct(market, "market", keys[1])
     check_dates_distinct(firms, "x", keys[-1])
     keys
   } else if (sizes[1] == sizes[2]) {
     part("rows")
-  } else if (!any(dated) && !varies(vapply(part("slots"), max, 0, 0))) {
+  } else if (is.null(dates_of(firms[[1]]) %||% dates_of(market[[1]])) && !varies(vapply(part("slots"), max, 0, 0))) {
     # Blank rows, or the other series of a long table, explain the difference.
     part("slots")
   } else {

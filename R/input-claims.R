@@ -51,7 +51,7 @@ checked_claims <- function(record, na.rm, place) {
   distinct <- length(unique(record$values[record$claims$complete == 1]))
   if (distinct < least_for_tail) {
     refuse(
-      "censored", sprintf("Only %d distinct amounts of %s are complete, among %d claims.", distinct, place, record$size),
+      "censored", sprintf("Only %d distinct amounts of %s are complete, among %d.", distinct, place, record$size),
       sprintf("At least %d are needed. The last argument of Surv() is TRUE for a complete claim.", least_for_tail)
     )
   }

@@ -21,7 +21,7 @@ clean_series <- function(x, na.rm = FALSE, least = 1L, varying = TRUE, arg = "x"
     }
     check_length(length(record$values), least, place)
     constant <<- constant && facts$constant
-    # The search costs as much as a sample expectile, so bare numbers get it only for a cause.
+    # The search costs as much as a sample expectile, so bare numbers get it only if one end looks like a total.
     bare <- use == "numbers" && !facts$totalled && is.null(record$key$column)
     if (record$screened || bare) record else screened_record(record, use)
   })
@@ -42,7 +42,8 @@ single_series <- function(x, arg = "x", varying = FALSE, use = if (varying) "sam
 
 # The `record` with the values that are `given`. The others still count towards the time that it covers.
 without_missing <- function(record, given) {
-  record$covers$missing <- c(record$covers$missing, as.double(record$times %||% record$periods %||% record$slots)[!given])
+  times <- as.double(record$times %||% record$periods %||% record$slots)
+  record$covers$missing <- c(record$covers$missing, times[!given])
   subset_record(record, given)
 }
 

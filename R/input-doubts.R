@@ -7,11 +7,11 @@ screened_record <- function(record, use) {
   # Only in a sample is a repeated largest value a limit, and censored claims state theirs.
   rows <- rows[c(!"Total" %in% names(record$doubts), TRUE, use == "sample") & is.null(record$claims)]
   record <- with_doubts(record, c(rows, list(
-    MissingCode = if (!is.null(found$code)) {
+    MissingCode = if (length(found$codes) > 0) {
       sprintf(paste(
-        "%1$.7g stands apart from all other values, and looks like a code for a missing one.",
-        "State that with as_series(x, missing = %1$.15g), or use `missing = FALSE` if it is real."
-      ), found$code)
+        "Values that stand apart from all others look like codes for a missing one. State that with",
+        "as_series(x, missing = %s) and `na.rm = TRUE`, or use `missing = FALSE` if they are real."
+      ), deparse1(found$codes))
     },
     Prices = if (use %in% c("sample", "sequence") && looks_like_prices(record$values)) {
       "The series looks like prices, not losses: it wanders in small steps. Turn prices into losses with as_losses()."
@@ -33,6 +33,9 @@ screened_times <- function(record, use) {
         "what tells series apart in as_series(x, series = ). For one sample of events, use `series = FALSE`."
       )
     },
+    UnsureTime = if (use == "sequence" && is.unsorted(record$periods)) {
+      paste(time, "does not rise along the rows. Put them in time order, or state it with as_series(x, time = FALSE).")
+    },
     ChangedStep = if (!is.null(found$steps)) {
       sprintf(
         "%s has steady steps of two sizes, one %.3g times the other. Keep one stretch, or bring all to one step.",
@@ -43,9 +46,16 @@ screened_times <- function(record, use) {
   if (use == "sequence" || is.null(found$order)) record else subset_record(record, found$order)
 }
 
+# A label that has more rows than this for each of its values names kinds of claim, and not claims.
+most_payments <- 50
+
 # The doubts that the labels of a table raise about its rows `own`, which are one series.
 table_doubts <- function(roles, own) {
-  repeated <- Filter(function(at) anyDuplicated(roles$columns[[at]][own], incomparables = NA) > 0, roles$claim_numbers)
+  repeated <- Filter(function(at) {
+    numbers <- roles$columns[[at]][own]
+    numbers <- numbers[!is.na(if (is_text(numbers)) filled_text(numbers) else numbers)]
+    anyDuplicated(numbers) > 0 && length(numbers) < most_payments * length(unique(numbers))
+  }, roles$claim_numbers)
   list(
     Total = if (length(roles$totals) > 0) intersect(roles$totals, roles$rows[own]),
     RepeatedClaims = if (length(repeated) > 0) {
@@ -59,21 +69,28 @@ table_doubts <- function(roles, own) {
 
 # The codes of the doubts that what is `stated` in as_series() answers.
 settled_doubts <- function(stated) {
-  c(if (isFALSE(stated$series)) c("RepeatedTimes", "RepeatedClaims"), if (isFALSE(stated$missing)) "MissingCode")
+  c(
+    if (isFALSE(stated$series)) c("RepeatedTimes", "RepeatedClaims"), if (isFALSE(stated$missing)) "MissingCode",
+    if (!is.null(stated$time)) c("UnsureTime", "UnreadTime")
+  )
 }
 
 # The `series` with a doubt where a name and the values disagree with large values being bad. The columns `losses`
 # have had their sign changed already.
 with_sign_doubts <- function(series, losses) {
   columns <- vapply(series, function(record) record$key$column %||% "", "")
-  gains <- ifelse(is_named(name_words(columns), "gains"), columns, names(series))
+  if (!any(nzchar(columns))) {
+    return(series)
+  }
+  words <- name_words(columns)
+  gains <- ifelse(is_named(words, "gains"), columns, names(series))
   for (at in which(is_named(name_words(gains), "gains") & !columns %in% losses)) {
     series[[at]] <- with_doubts(series[[at]], list(Gains = sprintf(paste(
       "`%s` is named as gains, but large values are taken as the bad ones. Use as_losses(x, from = \"gains\"), or a",
-      "level below 0.5. If they are losses, rename the column."
+      "level below 0.5. If they are losses, or their sign was changed before, rename the column."
     ), gains[at])))
   }
-  for (at in which(is_named(name_words(columns), "amount"))) {
+  for (at in which(is_named(words, "amount") & !is_named(words, "gains"))) {
     signs <- tabulate(sign(series[[at]]$values) + 2, 3)
     series[[at]] <- with_doubts(series[[at]], list(Negative = if (signs[1] > negative_ratio * signs[3]) {
       sprintf(paste(

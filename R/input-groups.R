@@ -6,28 +6,12 @@ least_panel_density <- 0.6
 
 # The `labels` that have several values, each of them typically in several rows.
 repeated_labels <- function(table, labels) {
-  labels <- labels[vapply(table$columns[labels], is_text, TRUE) | is_numbered(table, labels)]
   Filter(function(at) {
-    count <- length(unique(table$columns[[at]][!is.na(table$columns[[at]])]))
-    count > 1 && count <= length(table$rows) / 2
+    column <- table$columns[[at]]
+    numbered <- is.numeric(column) && is_label(table, at) && !is_named(table$words[at], "time")
+    count <- if (is_text(column) || numbered) length(unique(column[!is.na(column)])) else 0
+    count > 1 && count <= length(column) / 2
   }, labels)
-}
-
-# Whether each column at these `positions` holds whole numbers that can name a series.
-is_numbered <- function(table, positions) {
-  vapply(table$columns[positions], function(it) is.numeric(it) && all(is_whole(it), na.rm = TRUE), TRUE) &
-    !is_named(table$words[positions], "time", "hour", "minute", "weekday", "measured", "place")
-}
-
-# A numbered series has at least this many rows. Rarer numbers can fall on different dates by chance.
-least_series_rows <- 10
-
-# The columns among these `positions` whose numbers, whatever their name, tell apart series that share their times.
-series_codes <- function(table, positions, time) {
-  Filter(function(at) {
-    groups <- match(table$columns[[at]], unique(table$columns[[at]]))
-    min(tabulate(groups)) >= least_series_rows && is_panel(groups, time, FALSE)
-  }, if (anyDuplicated(time$times)) positions[is_numbered(table, positions)])
 }
 
 # The position of the label that tells series apart, or none.
@@ -82,9 +66,11 @@ is_panel <- function(groups, time, prices) {
 
 # A sentence if one of the labels `pooled` names sites, or marks series that share their times, or else NULL.
 pooled_doubt <- function(table, pooled, value, time) {
-  timed <- !is.null(time) && !any(is_named(table$words[value], "claims"))
-  panel <- function(column) timed && is_panel(match(column, unique(column)), time, FALSE)
-  sites <- pooled[is_named(table$words[pooled], "site") | vapply(table$columns[pooled], panel, TRUE)]
+  claims <- any(is_named(table$words[value], "claims"))
+  panel <- function(column) !is.null(time) && !claims && is_panel(match(column, unique(column)), time, FALSE)
+  # The location of a claim only describes it.
+  named <- is_named(table$words[pooled], "site") & !(claims & startsWith(table$words[pooled], "location"))
+  sites <- pooled[named | vapply(table$columns[pooled], panel, TRUE)]
   if (length(sites) > 0) {
     sprintf(paste(
       "The rows of every `%1$s` were pooled as one sample. Use as_series(x, series = \"%1$s\") for a result for each,",

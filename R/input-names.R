@@ -2,7 +2,7 @@
 
 # "AAPL.adjClose" becomes "aapl adj close".
 name_words <- function(names) {
-  names <- gsub("PnL", "pnl", plain_text(names), fixed = TRUE)
+  names <- gsub("#", " no", gsub("P(n|and)L", "Pnl", plain_text(names)), fixed = TRUE)
   trimws(tolower(gsub("[^[:alnum:]]+", " ", gsub("([a-z])([A-Z])", "\\1 \\2", names))))
 }
 
@@ -12,8 +12,9 @@ ends_in <- function(...) paste0("(^|[^a-z])(", paste(..., sep = "|"), ")$")
 is_one_of <- function(...) paste0("^(", paste(..., sep = "|"), ")$")
 unless <- function(exception, pattern) paste0("^(?!.*(", exception, ")).*(", pattern, ")")
 
-number_words <- "id|no|nr|num|number|ref|reference"
-year_words <- "year|yr|yyyy|jahr|annee|wy"
+number_words <- "id|no|nr|nbr|num|number|ref|reference"
+year_ending <- ends_in("year|yr|yyyy|jahr|annee|wy|ay|year (of [a-z]+|built)")
+loss_words <- "loss(es)?|claims?|paid|incurred|indemnity|severity|payments?|costs?|damages?"
 # "paid to date" and "loss per year" are amounts.
 rate_ending <- ends_in("to date|per [a-z]+")
 
@@ -21,37 +22,53 @@ column_names <- c(
   # A column that must hold dates, and one that holds times if its contents agree.
   date = unless(rate_ending, ends_in("(trade|data|cal|loss|claim)?dates?|datum|datetime|time ?stamp|fecha")),
   time = unless(rate_ending, paste(
-    ends_in("time|zeit|day|week|month|quarter|period|dt|ts|t", year_words),
+    ends_in("time|zeit|day|week|month|quarter|period|dt|ts|t"), year_ending,
     has_word("date|timestamp|epoch|unix|yyyymm(dd)?"), sep = "|"
   )),
   # Among several times, that of the loss comes first, and one that is of something else comes last.
-  own_time = paste(has_word("loss|accident|occurr[a-z]*|event|incident|trade"), is_one_of("date|time|year"), sep = "|"),
-  other_time = has_word("birth[a-z]*|born|dob|built|construction|inception|expiry|expiration|maturity|ipo|licen[cs]e"),
+  own_time = paste(sep = "|",
+    has_word("loss|accident|occurr[a-z]*|event|incident|trade|water|hydro[a-z]*|calendar|obs|[aw]y"),
+    is_one_of("date|time|year|yr|yyyy|jahr|annee")
+  ),
+  other_time = has_word(
+    "birth[a-z]*|born|dob|built|construction|vehicle|model|inception|expiry|expiration|maturity|ipo|licen[cs]e",
+    "e?valuation|as of|download(ed)?|extract(ed)?"
+  ),
   # The parts of a date.
-  year = ends_in(year_words), month = ends_in("month|mo|mon|mm|monat"), day = ends_in("day|dy|dd|da|tag|doy|yday"),
-  quarter = ends_in("quarter|qtr"), week = ends_in("week"), weekday = ends_in("weekday"),
-  hour = ends_in("hour|hr|hh"), minute = ends_in("minute|mi"),
+  year = year_ending, month = ends_in("month|mo|mon|mm|monat"), day = ends_in("day|dy|dd|da|tag|doy|yday"),
+  quarter = ends_in("quarter|qtr"), hour = ends_in("hour|hr|hh"), minute = ends_in("minute|mi"),
+  clock = is_one_of("time|zeit|hour|hr|he|hour ending|hr ?mn|hhmm"),
   # Whole numbers under these names are labels, and are never the time.
-  identifier = paste(
-    ends_in(number_words, "code|zip|postcode"),
-    is_one_of(paste0("(policy|claim|row|customer|contract)(", number_words, ")"), "policy|region|row|obs|id(pol|claim)"),
-    is_one_of("permno|gvkey|ticker|symbol|rowid"), sep = "|"
+  identifier = paste(sep = "|",
+    ends_in(number_words, "code|zip|postcode"), is_one_of("policy|region|row|obs|id(pol|claim)|permno|gvkey|ticker"),
+    is_one_of(paste0("(policy|claim|row|customer|contract) ?(key|", number_words, ")"), "symbol")
   ),
-  claim_number = is_one_of(paste0("((claim|loss|event|incident|case) ?)(", number_words, ")"), "id ?claim|id"),
-  site = is_one_of(paste0("(weather )?(station|site|gauge|gage|stn|sta|sensor|buoy) ?(code|name|", number_words, ")?")),
+  claim_number = is_one_of(
+    paste0("(claim|clm|loss|event|incident|case|file|occurrence) ?(", number_words, ")"), "id ?claim|claim (key|code)"
+  ),
+  site = is_one_of(paste0(
+    "(weather )?(station|site|gauge|gage|stn|sta|sensor|buoy|location|wmo|usaf|wban) ?(code|name|", number_words, ")?"
+  )),
   row_number = is_one_of("x|1|v1|index|unnamed 0"),
-  # These describe a place. They are values only in a table that has no others.
-  place = is_one_of("(station |site |dec )?(lat(itude)?|lon(gitude)?|elev(ation)?|alt(itude)?|lng|easting|northing)( \\w{1,3})?"),
-  # Numbers under these names are never the time. Amounts should not be negative, and gains are not losses.
-  amount = has_word("claims?|paid|incurred|severity|amount|payments?|costs?|damages?"),
+  # These may describe a site.
+  latitude = is_one_of("(station |site |dec )?(lat(itude)?|northing)( \\w{1,3})?"),
+  longitude = is_one_of("(station |site |dec )?(lon(g|gitude)?|lng|easting)( \\w{1,3})?"),
+  elevation = is_one_of("(station |site )?(elev(ation)?|alt(itude)?)( \\w{1,3})?"),
+  # Numbers under these names are never the time.
   measured = has_word(
-    "loss(es)?|claims?|paid|incurred|severity|amount|payments?|costs?|damages?|size|value|price|returns?|ret|pnl",
-    "profits?|duration|outage|downtime|delay"
+    loss_words, "amount|size|value|price|returns?|ret|pnl|profits?|duration|outage|downtime|delay|wait[a-z]*|length",
+    "response|repair|elapsed"
   ),
+  # An amount is not negative, and has no row on a day without one. A maximum has a row if it was recorded.
+  amount = paste(has_word(loss_words), is_one_of("(gross |net |total )?amount( [a-z]{3})?"), sep = "|"),
+  maximum = has_word("peak|[at]?max|maxim(um|a)"),
   losses = has_word("loss(es)?|claims?|returns?|ret|pnl"),
   gains = unless(
-    has_word("neg|negative|minus|lost|period|level|(?<!profit |gain |and )loss(es)?"),
-    has_word("(log)?(returns?|rets?)|pnl|p (and )?l|^pl$|profits?|gains?|(pct|percent) change")
+    has_word("neg|negative|minus|lost|return (period|level)|(?<!profit |gain |and )loss(es)?"),
+    has_word(
+      "[a-z]*returns?|(log)?ret(s|x|[0-9]+[a-z]?)?|rendite|pnl[0-9a-z]*|p (and )?l|^h?pl$|(daily|net|total|actual) pl",
+      "profits?|gains?|net income|(pct|percent) (change|chg)|^change$"
+    )
   ),
   # A label or a value of a table of claims, which are one sample however they are labelled.
   claims = has_word("claims?|polic(y|ies)|region|insured|paid|incurred|severity|peril|amount"),

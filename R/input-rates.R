@@ -25,7 +25,8 @@ with_rates <- function(series, per_year) {
   }, series, per_year)
 }
 
-# On a grid a missing value is one that was not recorded, and among events it is the claim of another series.
+# On a grid a missing value is one that was not recorded. Among events it is no loss, as where a table has a column
+# for each peril.
 with_estimated_rate <- function(record) {
   given <- sort(years_of(record))
   all <- sort(c(given, years_of(record, record$covers$missing)))
@@ -35,8 +36,7 @@ with_estimated_rate <- function(record) {
       "Give the mean number of observations in a year, such as 250 for trading days, or 1 for yearly maxima."
     )
   }
-  zeros <- min(record$values) == 0 && mean(record$values == 0) > doubtful_share
-  found <- call_core(rs_coverage, times = all, records_quiet_steps = zeros)
+  found <- call_core(rs_coverage, times = all, absence = absence_of(record))
   counted <- if (found$grid) all else given
   rates <- length(counted) / c(found$years, found$other_years)
   missing <- 1 - length(given) / length(all)
@@ -44,19 +44,19 @@ with_estimated_rate <- function(record) {
     record$covers$doubt,
     if (found$holes > 0) {
       use <- if (found$grid) "left out, as not recorded" else "counted, as free of losses"
-      sprintf("There is no observation for %.3g of the %.3g years. They are %s.", found$holes, diff(range(all)), use)
+      years <- signif(c(found$holes, diff(range(all))), 3)
+      sprintf("There is no observation for %g of the %g years. They are %s.", years[1], years[2], use)
     },
     if (missing > doubtful_share) {
       use <- if (found$grid) "losses that were not recorded" else "no loss"
       sprintf("%.0f%% of the values are missing. They are taken as %s.", 100 * missing, use)
     }
   )
-  # A day without a claim has no row.
-  absent <- length(rates) > 1 && (zeros || !any(is_named(name_words(record$key$column), "amount")) || rates[1] == 1)
   record$rate <- list(per_year = rates[1], years = found$years, times = counted, grid = found$grid)
   with_doubts(record, list(
     UnsureRate = if (length(unsure) > 0) paste(c(unsure, "If that is wrong, give `per_year`."), collapse = " "),
-    AbsentRows = if (absent) {
+    AbsentRows = if (length(rates) > 1) {
+      # Missing readings give the higher of the two rates.
       readings <- c("readings that were not recorded", "times without a loss")[order(-rates)]
       sprintf(
         "Many rows are absent, and were taken as %s, which gives %.4g a year. If they are %s, give `per_year = %.4g`.",
@@ -64,6 +64,19 @@ with_estimated_rate <- function(record) {
       )
     }
   ))
+}
+
+# What an absent row is likely to mean, by the name of the values, or else by whether quiet days have a row of 0.
+absence_of <- function(record) {
+  words <- name_words(record$key$column %||% "")
+  least <- min(record$values)
+  if (is_named(words, "amount") && least >= 0) {
+    "no_loss"
+  } else if (is_named(words, "maximum") || least == 0 && mean(record$values == 0) > doubtful_share) {
+    "unrecorded"
+  } else {
+    "unknown"
+  }
 }
 
 # The fewest years that can show a dispersion, and the level of the test that must show it.

@@ -50,7 +50,7 @@ yearly_frequencies <- c(4, 12, 52, 240:262, 360:366)
 #' @export
 read_records.ts <- function(x, arg, prices) {
   scale <- stats::tsp(x)
-  doubt <- if (!is_year(scale[1]) && !round(scale[3]) %in% yearly_frequencies) {
+  doubt <- if (scale[1] >= 0 && !is_year(scale[1]) && !round(scale[3]) %in% yearly_frequencies) {
     sprintf("The ts starts at %g, which is no year, but its frequency of %g is taken as yearly.", scale[1], scale[3])
   }
   time <- list(times = as.vector(stats::time(x)), covers = list(unit = 1, frequency = scale[3], doubt = doubt))
@@ -61,7 +61,9 @@ read_records.ts <- function(x, arg, prices) {
 read_records.zoo <- function(x, arg, prices) {
   # The index of an xts object is only readable once its own methods are loaded.
   requireNamespace(if (inherits(x, "xts")) "xts" else "zoo", quietly = TRUE)
-  read_array(zoo::coredata(x), arg, prices, record_time(new_time(stats::time(x))), attr(x, "expectail_roles"))
+  index <- stats::time(x)
+  time <- if (is_text(index)) dates_in_names(as.character(index), arg) else new_time(index)
+  read_array(zoo::coredata(x), arg, prices, record_time(time), attr(x, "expectail_roles"))
 }
 
 #' @export
@@ -156,7 +158,7 @@ arrange_records <- function(roles, stated, size, arg, prices) {
   blanks <- Map(function(own, group) {
     new_record(
       numeric(), list(group = group), pick(roles$rows, own), size, seq_along(own), pick(time$times, own),
-      pick(time$periods, own), as.list(time$covers), settled = settled_doubts(stated), summable = isTRUE(stated$summable)
+      pick(time$periods, own), as.list(time$covers), settled = settled_doubts(stated), summable = stated$summable
     )
   }, members, roles$groups$keys %||% list(NULL))
   doubts <- c(roles$doubts, stated$doubts)
@@ -174,8 +176,8 @@ arrange_records <- function(roles, stated, size, arg, prices) {
     }, blanks, members)
   }))
   labels <- vapply(roles$groups$keys, paste, "", collapse = ".")
-  labels <- if (length(labels) == 0) names else if (length(names) == 1) labels else outer(labels, names, paste, sep = ".")
-  series <- named_series(series, labels, arg)
+  if (length(labels) > 0 && length(names) > 1) labels <- outer(labels, names, paste, sep = ".")
+  series <- named_series(series, if (length(labels) > 0) labels else names, arg)
   if (prices) series else with_sign_doubts(series, stated$losses)
 }
 

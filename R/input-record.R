@@ -12,12 +12,13 @@
 #' @param claims For censored claims, whether each is `complete`, and any `deductible`.
 #' @param doubts For the code of each caution, either the input's rows behind it or a sentence.
 #' @param settled The codes of the doubts that the user has answered.
-#' @param summable Whether each value is the change of a logarithm since the one before, so that values add up.
+#' @param summable If each value is the change of a logarithm since the one before, so that values add up, the `by` of
+#'   as_losses() that made them.
 #' @param screened Whether the values and times have been searched for doubts.
 #' @noRd
 new_record <- function(values, key = NULL, rows = seq_along(values), size = length(values), slots = seq_along(values),
                        times = NULL, periods = NULL, covers = list(), claims = NULL, doubts = list(), settled = NULL,
-                       summable = FALSE, screened = FALSE) {
+                       summable = NULL, screened = FALSE) {
   `class<-`(list(
     values = values, key = key, rows = rows, size = size, slots = slots, times = times, periods = periods,
     covers = covers, claims = claims, doubts = doubts, settled = settled, summable = summable, screened = screened
@@ -36,6 +37,14 @@ subset_record <- function(record, kept) {
 with_doubts <- function(record, doubts) {
   record$doubts <- c(record$doubts, doubts[lengths(doubts) > 0 & !names(doubts) %in% record$settled])
   record
+}
+
+without_doubts <- function(series, codes) {
+  lapply(series, function(record) replace(record, "doubts", list(record$doubts[!names(record$doubts) %in% codes])))
+}
+
+all_doubts <- function(series) {
+  do.call(c, unname(lapply(series, .subset2, "doubts")))
 }
 
 values_of <- function(series) {

@@ -3,8 +3,8 @@
 #' What the user states comes first, then a column's class, then its name, and last its values.
 #' @param prices Whether the values are prices.
 #' @return The `plain_table()`, with the positions of the `value` columns and of any `claim_numbers`, the `time` of
-#'   `record_time()`, the `groups` of `series_groups()`, the rows that are `totals`, the `doubts` about all series, and a
-#'   `note` of what was chosen if that is not obvious.
+#'   `record_time()`, the `groups` of `series_groups()`, the rows that are `totals`, the `doubts` about all series,
+#'   and a `note` of what was chosen if that is not obvious.
 #' @noRd
 column_roles <- function(x, arg, prices) {
   table <- plain_table(x, arg)
@@ -21,27 +21,32 @@ column_roles <- function(x, arg, prices) {
   }
   doubts <- c(table$doubts, if (is.null(chosen$time)) time_doubts(table, time, which(free)))
   free[time$spent] <- FALSE
-  value <- chosen$value %||% find_values(table, which(free), time, prices)
+  value <- chosen$value %||% find_values(table, which(free), prices)
   check_values(table, value, arg)
   labels <- setdiff(which(free), value)
   series <- chosen$series %||% find_series(table, labels, value, time, arg, prices)
   pooled <- if (length(series) == 0 && is.null(chosen$series)) repeated_labels(table, labels)
   groups <- series_groups(columns[series], table$places[series], table$rows)
+  # A bare `id` is a claim number only beside claims.
+  numbers <- is_named(table$words, "claim_number") | table$words == "id" & any(is_named(table$words[value], "claims"))
   table[c("value", "groups", "doubts", "claim_numbers", "totals", "time")] <- list(
     value, groups, c(doubts, list(PooledSites = pooled_doubt(table, pooled, value, time))),
-    intersect(which(is_named(table$words, "claim_number")), if (!prices) labels),
+    if (!prices) intersect(which(numbers), setdiff(labels, series)),
     if (!prices) labelled_totals(columns[setdiff(seq_along(columns), time$columns)], table, columns[[value[1]]]),
-    record_time(with_time_name(time, table), groups$number, prices)
+    record_time(with_time_name(time, table, is.null(chosen$time)), groups$number, prices)
   )
-  c(table, list(note = describe_roles(table, chosen, if (!is.null(table$time$times)) time, series, pooled, arg)))
+  c(table, list(note = describe_roles(table, chosen, if (!is.null(table$time)) time, series, pooled, arg)))
 }
 
-# The `time` with the `name` of its column, which for parts of a date is "date", and the `doubt` about a guess.
-with_time_name <- function(time, table) {
-  first <- time$columns[1]
-  name <- if (length(time$columns) == 1 || isTRUE(is_named(table$words[first], "date"))) names(table$columns)[first]
-  c(time, list(name = name, doubt = if (!is.null(time$guess)) {
-    sprintf("`%s` is taken as %s by its values alone: see as_series(x, time = ).", name, time$how)
+# The `time` with the `name` of its column, which parts of a date lack. If it was `found` and not stated, a guess from
+# values, or the year of something unknown, may order the rows but leaves a `doubt` about their rate.
+with_time_name <- function(time, table, found) {
+  words <- table$words[time$columns[1]]
+  name <- if (length(time$columns) == 1 || isTRUE(is_named(words, "date"))) names(table$columns)[time$columns[1]]
+  yearly <- is.numeric(time$times) && anyDuplicated(time$times) && !is_named(words, "own_time", "other_time")
+  c(time, list(name = name, doubt = if (found && (yearly || !is.null(time$guess))) {
+    reading <- if (yearly) "the year of each loss" else time$how
+    sprintf("`%1$s` is taken as %2$s, which as_series(x, time = \"%1$s\") confirms.", name, reading)
   }))
 }
 
@@ -80,8 +85,8 @@ plain_columns <- function(x, arg) {
   words <- name_words(names)
   # A class of clock times also serves for durations, which their name or the lack of other numbers shows.
   clocks <- vapply(x, is_clock_class, TRUE)
-  durations <- vapply(x, is_duration, TRUE) & !clocks |
-    clocks & (is_named(words, "measured") | names %in% attr(x, "expectail_roles")$value | !any(vapply(x, is.numeric, TRUE)))
+  measured <- is_named(words, "measured") | names %in% attr(x, "expectail_roles")$value
+  durations <- ifelse(clocks, measured | !any(vapply(x, is.numeric, TRUE)), vapply(x, is_duration, TRUE))
   columns <- Map(function(column, duration) {
     if (inherits(column, "POSIXlt")) {
       as.POSIXct(column)
@@ -124,14 +129,11 @@ stated_roles <- function(x, names) {
 }
 
 # The columns of amounts among the `free` ones, without labels, and only one price of each quote.
-find_values <- function(table, free, time, prices) {
+find_values <- function(table, free, prices) {
   columns <- table$columns
   amounts <- free[vapply(columns[free], function(column) is.numeric(column) || holds_amounts(column), TRUE)]
-  # Each kind of column is passed over only if others remain.
-  without <- function(others) if (all(amounts %in% others)) amounts else setdiff(amounts, others)
-  amounts <- without(amounts[is_label(table, amounts)])
-  amounts <- without(amounts[is_named(table$words[amounts], "place")])
-  amounts <- without(series_codes(table, amounts, time))
+  kept <- setdiff(amounts[!is_label(table, amounts)], site_descriptions(table))
+  amounts <- if (length(kept) > 0) kept else amounts
   quotes <- quote_columns(columns[amounts])
   others <- amounts[setdiff(seq_along(amounts), quotes$all)]
   if (!quotes$unnamed) {
@@ -146,18 +148,28 @@ find_values <- function(table, free, time, prices) {
 # Whether the numbers at these `positions` name something: policies, sites, months, rows, or a factor's few levels.
 is_label <- function(table, positions) {
   words <- table$words[positions]
-  named <- is_named(words, "identifier", "site") | is_named(words, "other_time") & grepl(has_word(year_words), words)
+  named <- is_named(words, "identifier", "site")
   measured <- is_named(words, "measured")
   !table$durations[positions] & vapply(seq_along(positions), function(at) {
     column <- table$columns[[positions[at]]]
     part <- words[at] %in% names(calendar_limits) && !is.null(calendar_part(column, words[at]))
     if (is_text(column)) {
-      named[at] || part || is.factor(column) && nlevels(column) <= length(column) / 10 && !anyNA(strtoi(levels(column), 10))
-    } else {
-      named[at] && all(is_whole(column), na.rm = TRUE) || part || !measured[at] && is_row_numbers(column, words[at]) ||
-        words[at] == "index" && all(is_whole(column), na.rm = TRUE) && has_regular_steps(column[!is.na(column)])
+      levels <- is.factor(column) && nlevels(column) <= length(column) / 10 && !anyNA(strtoi(levels(column), 10))
+      return(named[at] || part || levels)
     }
+    counter <- words[at] == "index" && has_regular_steps(column[!is.na(column)])
+    (named[at] || counter) && all(is_whole(column), na.rm = TRUE) || part ||
+      !measured[at] && is_row_numbers(column, words[at])
   }, TRUE)
+}
+
+# The columns that describe a site: a latitude with a longitude, and any such number that changes only with the site.
+site_descriptions <- function(table) {
+  kinds <- lapply(c("latitude", "longitude", "elevation", "site"), function(kind) which(is_named(table$words, kind)))
+  pair <- if (all(lengths(kinds[1:2]) > 0)) unlist(kinds[1:2])
+  counts <- function(positions) lengths(lapply(table$columns[positions], unique))
+  named <- unlist(kinds[1:3])
+  c(pair, named[counts(named) <= max(1, counts(c(pair, kinds[[4]])))])
 }
 
 check_values <- function(table, value, arg) {

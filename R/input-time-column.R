@@ -4,15 +4,20 @@ stated_time <- function(table, positions) {
   if (length(positions) == 0) {
     return(NULL)
   }
+  parts <- assembled_time(table$columns, replace(table$words, -positions, ""))
+  if (setequal(parts$columns, positions)) {
+    return(c(parts, list(spent = positions)))
+  }
   first <- positions[1]
   time <- read_time(table$columns[[first]], table$places[first], table$words[first], table$rows, certain = TRUE)
   if (length(positions) > 1 && !is.null(time)) {
     time$seconds <- read_clock(table$columns[[positions[2]]], "time")
   }
-  if (is.null(time) || length(positions) > 1 && (is.null(time$seconds) || is.null(calendar_days(time$times)))) {
+  clocked <- length(positions) == 2 && !is.null(time$seconds) && !is.null(calendar_days(time$times))
+  if (is.null(time) || length(positions) > 1 && !clocked) {
     refuse(
       "data", sprintf("%s holds no times.", table$places[positions[length(positions)]]),
-      "`time` names a column of dates or numbers, and may then name one of clock times."
+      "`time` names a column of dates or numbers, one of dates and one of clock times, or the parts of a date."
     )
   }
   c(time, list(columns = positions, spent = positions))
@@ -37,23 +42,31 @@ find_time <- function(table, free, arg, prices) {
     coarse <- time$coarse & c(is.object(time$times), !is.null(time$unit), TRUE)
     match(TRUE, c(firm(time), !is.null(time$error), coarse, TRUE))
   }, 0L)
-  other <- is_named(table$words[first], "other_time")
+  own <- is_named(table$words[first], "own_time")
   gaps <- vapply(found, function(time) anyNA(time$times), TRUE)
   classed <- vapply(table$columns[first], function(column) !is.null(years_in_unit(column)), TRUE)
-  best <- order(other, grade, gaps, !is_named(table$words[first], "own_time"), !classed)[1]
+  best <- order(grade > 4, is_named(table$words[first], "other_time"), grade, !own, gaps, !classed)[1]
   time <- found[[best]]
   if (!is.null(time$error)) stop(time$error)
-  differs <- function(rival) !is.null(rival$error) || !same_times(rival, time, prices)
-  rivals <- Filter(differs, found[setdiff(which(grade <= max(grade[best], 2)), best)])
+  # A year that is named as the loss's own is a rival to a date, if it is not that date's year or water year.
+  rivals <- found[Filter(function(at) {
+    coarser <- grade[at] > max(grade[best], 2)
+    at != best && (!coarser || grade[at] == 4 && own[at]) && !same_times(found[[at]], time, prices, coarser)
+  }, seq_along(found))]
   time[c("spent", "rivals")] <- list(field_of(found, "columns"), field_of(rivals, "columns"))
   with_clock(time, table, setdiff(which(free), time$columns))
+}
+
+# The same for a caller that can do without a time: NULL if it cannot be read.
+possible_time <- function(table, free = rep(TRUE, length(table$columns))) {
+  tryCatch(find_time(table, free, "data", FALSE), expectail_error = function(error) NULL)
 }
 
 # For each `free` column that holds times, those with its position as `columns`, or the `error` in reading them.
 column_times <- function(table, free, prices) {
   # A class decides. Then a name does, so that an identifier or a loss is never the time, and last the values.
   numeric <- vapply(table$columns, is.numeric, TRUE)
-  barred <- is_named(table$words, "identifier", "site", "place") | numeric & is_named(table$words, "measured")
+  barred <- is_named(table$words, "identifier", "site") | numeric & is_named(table$words, "measured")
   # Most columns of a wide table are known by their first value to hold no times.
   barred <- barred | vapply(table$columns, function(it) is.numeric(it) && !isTRUE(is_whole(it[1])), TRUE)
   classed <- !numeric & !vapply(table$columns, is_text, TRUE)
@@ -72,11 +85,13 @@ column_times <- function(table, free, prices) {
   }))
 }
 
-# Whether two times are at most a day apart. For prices it is enough that they put the rows in one order.
-same_times <- function(one, other, prices) {
-  apart <- abs(as.double(one$times) * (one$unit %||% NA) - as.double(other$times) * (other$unit %||% NA))
-  all(apart <= 1.01 / days_in_year, na.rm = TRUE) && !all(is.na(apart)) ||
-    prices && identical(order(one$times), order(other$times))
+# Whether `one` time is at most a day from the `other`, or a year if it is `yearly`. For prices it is enough that they
+# put the rows in one order.
+same_times <- function(one, other, prices, yearly) {
+  years <- function(it) as.double(it$times) * (it$unit %||% NA) + 1970 * inherits(it$times, c("Date", "POSIXct"))
+  apart <- abs(years(one) + yearly / 2 - years(other))
+  all(apart <= if (yearly) 1.5 else 1.01 / days_in_year, na.rm = TRUE) && !all(is.na(apart)) ||
+    prices && is.null(one$error) && identical(order(one$times), order(other$times))
 }
 
 # The `time` with the first of the columns `rest` that holds clock times, if its dates repeat and have none.
@@ -108,10 +123,10 @@ time_doubts <- function(table, time, free) {
   odd <- length(time$rivals) > 0 || any(is_named(table$words[time$columns], "other_time"))
   c(`names<-`(unread, rep("UnreadTime", length(unread))), list(UnsureTime = if (odd) {
     sprintf(
-      "%s was taken as the time of each loss%s. State that, or another column, with as_series(x, time = %s).",
-      if (is.null(time$columns)) "The row name" else column_list(names[time$columns]),
+      "The time of each loss was taken from %s%s. State that, or another column, with as_series(x, time = %s).",
+      if (is.null(time$columns)) "the row names" else column_list(names[time$columns], 6L),
       if (length(time$rivals) > 0) paste(", and not", column_list(names[time$rivals], last = "or")) else "",
-      quoted(names[c(if (length(time$columns) == 1) time$columns, time$rivals, time$columns)[1]])
+      deparse1(names[time$columns %||% time$rivals[1]])
     )
   }))
 }

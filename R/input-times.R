@@ -22,7 +22,7 @@ is_year <- function(numbers) {
   numbers >= 1500 & numbers < 2200
 }
 
-# The `times` or `periods` of a `new_time()` for rows in these `groups`, and what they `covers`, as a record has them.
+# The parts of a record that a `new_time()` gives for rows in these `groups`: `times` or `periods`, and `covers`.
 record_time <- function(time, groups = NULL, prices = FALSE) {
   times <- final_times(time, groups)
   covers <- list(unit = years_in_unit(times) %||% time$unit, column = time$name, doubt = time$doubt)
@@ -108,7 +108,7 @@ plain_time <- function(numbers, given, place, words, ordered, certain) {
       "Convert the column with as.Date(), or sort the rows by it."
     )
   }
-  unit <- if (is_named(words, "year") && all(is_year(given))) 1
+  unit <- if ((certain || is_named(words, "year")) && all(is_year(given))) 1
   if (certain || is_named(words, "date")) {
     new_time(numbers, coarse = !is.null(unit), unit = unit)
   } else if (!is.null(unit) || ordered && !anyDuplicated(given)) {
@@ -131,7 +131,7 @@ has_regular_steps <- function(values) {
 # Numbers such as 202401, 20240131, 202401311600 and 20240131160000.
 compact_time <- function(numbers, given, named) {
   digits <- floor(log10(max(given, 1))) + 1
-  if (!digits %in% c(if (named) 6, 8, 12, 14) || any(!is_whole(given))) {
+  if (!digits %in% c(if (named) c(6, 10), 8, 12, 14) || any(!is_whole(given))) {
     return(NULL)
   }
   full <- numbers * 10^(14 - digits) + (digits == 6) * 1e6
@@ -179,7 +179,7 @@ read_clock <- function(column, words) {
   } else if (is_text(column)) {
     text <- filled_text(column)
     if (is_clock(text)) clock_seconds(text)
-  } else if (is.numeric(column) && words %in% c("time", "hour", "hr", "zeit") && isTRUE(all(is_whole(column)))) {
+  } else if (is.numeric(column) && is_named(words, "clock") && isTRUE(all(is_whole(column)))) {
     # Hours, or 930, or 93000.
     full <- column * 10^c(4, 2, 0)[findInterval(max(column), c(-Inf, 25, 2401))]
     day_seconds(full %/% 1e4, full %/% 100 %% 100, full %% 100)
@@ -241,6 +241,16 @@ calendar_days <- function(time) {
   } else if (inherits(time, "Date")) {
     time
   }
+}
+
+# The number of the week or the month, as `by` says, that each of the `times` lies in.
+period_numbers <- function(times, by) {
+  days <- calendar_days(times) %||% refuse(
+    "data", sprintf("`by = \"%s\"` needs dates, and `prices` has none.", by),
+    "Pass a data frame with a date column, or a zoo or xts series indexed by date."
+  )
+  # Day 0 is a Thursday.
+  if (by == "week") (as.double(days) + 3) %/% 7 else month_count(days)
 }
 
 month_count <- function(days) {

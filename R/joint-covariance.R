@@ -83,7 +83,7 @@ compare_tails <- function(x, what = c("expectile", "quantile", "index"), level =
     }
   }
   # Losses that span a holiday only weaken the correlation a little.
-  series <- lapply(series, function(one) replace(one, "doubts", list(one$doubts[names(one$doubts) != "UnlikeTimes"])))
+  series <- without_doubts(series, "UnlikeTimes")
   with_test_doubts(series, structure(test, class = "htest"), what == "index" || level >= 0.5)
 }
 

@@ -48,8 +48,8 @@ cluster_rows <- function(series, k, run, conf_level, interval = "asymptotic") {
     method = list(label = if (is.null(run)) "intervals" else sprintf("gaps(run = %d)", run))
   )
   result <- request_estimate(rows, series, request)
-  thinned <- Filter(function(one) length(one$covers$missing) * (1 / doubtful_share - 1) > length(one$values), series)
-  own <- result$series %in% names(thinned)
+  missing <- vapply(series, function(record) length(record$covers$missing), 0)
+  own <- result$series %in% names(series)[missing / (missing + lengths(values_of(series))) > doubtful_share]
   result$caution[own] <- add_caution(result$caution[own], "Thinned")
   result
 }

@@ -63,21 +63,24 @@ job_settings <- list(
   na.rm = FALSE
 )
 
-# The settings in the `frame` of a call. If its `x` is a fit, that one's stand in for those that were not given.
-call_settings <- function(x, frame, question = NULL, powers = NULL) {
-  settings <- mget(names(job_settings), frame, ifnotfound = job_settings)
-  if (missing(x) || !inherits(x, "expectail_tail")) {
-    return(settings)
-  }
-  check_format(x)
+# The settings in the `frame` of a call. If `x` is a fit, its own settings replace those that were not given.
+call_settings <- function(x, frame, question, powers) {
+  own <- if (!missing(x) && inherits(x, "expectail_tail")) fit_settings(x, frame, question, powers)
+  asked <- setdiff(names(job_settings), names(own))
+  c(own, mget(asked, frame, ifnotfound = job_settings[asked]))
+}
+
+fit_settings <- function(fit, frame, question, powers) {
+  check_format(fit)
   given <- function(name) exists(name, frame, inherits = FALSE) && !eval(call("missing", as.name(name)), frame)
-  # These two questions have a default method of their own, for a fit whose method has no answer.
-  answers <- function() length(abilities(resolve_method(x$method, list(p = 2)), question, powers)$intervals) > 0
-  method <- !is.null(settings$method) && !given("method") && (!question %in% c("matching", "marginal") || answers())
+  # matching_level() and marginal_shortfall() keep their own default method if the fit's has no answer for them.
+  answers <- function() length(abilities(resolve_method(fit$method, list(p = 2)), question, powers)$intervals) > 0
+  method <- exists("method", frame, inherits = FALSE) && !given("method") &&
+    (!question %in% c("matching", "marginal") || answers())
   # A k that the fit chose by itself only suits its own method and series.
-  k <- !given("k") && !given("method") && (isTRUE(x[["fixed_k"]]) || method && question != "marginal")
-  own <- c("method", "k", "dependence", "blocks")[c(method, k, rep(!given("dependence") && !given("blocks"), 2))]
-  replace(settings, own, unclass(x)[own])
+  k <- !given("k") && !given("method") && (isTRUE(fit[["fixed_k"]]) || method && question != "marginal")
+  dependence <- !given("dependence") && !given("blocks")
+  unclass(fit)[c("method", "k", "dependence", "blocks")[c(method, k, dependence, dependence)]]
 }
 
 #' The checked data and settings of a call

@@ -45,9 +45,9 @@ portfolio_risk <- function(x, weights, level, measure = "expectile", k = NULL, m
     keys <- lapply(assets, `[[`, "slots")
   }
   # Cash and options repeat their largest loss, which is no policy limit.
-  assets <- lapply(shared_times(assets, keys), function(one) replace(one, "settled", list(c(one$settled, "Capped"))))
-  job <- new_job(x, environment(), measure, series = clean_together(assets, 2L * least_for_tail))
-  whole <- new_record(job$series[[1]]$values, doubts = do.call(c, unname(lapply(job$series, `[[`, "doubts"))))
+  assets <- without_doubts(clean_together(shared_times(assets, keys), 2L * least_for_tail), "Capped")
+  job <- new_job(x, environment(), measure, series = assets)
+  whole <- new_record(assets[[1]]$values, doubts = all_doubts(assets))
   shown <- c(job$series, list(portfolio = whole))
   result <- job_rows(rs_portfolio, job, read_levels(level), weights = weights, shown = shown, source = NULL)
   check_defined(result)

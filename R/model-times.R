@@ -14,10 +14,7 @@ row_times <- function(data, response, responses, rows) {
   if (!is.data.frame(data) || nrow(data) != NROW(response)) {
     return(NULL)
   }
-  found <- tryCatch(
-    find_time(plain_columns(data, "data"), !names(data) %in% responses, "data", FALSE),
-    expectail_error = function(error) NULL
-  )
+  found <- possible_time(plain_columns(data, "data"), !names(data) %in% responses)
   times <- as.double(found$times[rows])
   if (length(unique(times)) >= if (isTRUE(found$coarse)) length(rows) else least_times) {
     list(

@@ -193,9 +193,11 @@ source_of <- function(x, row) {
     x$series[row] %in% names(source$series) && source$request$method$label == x$method[row] &&
       source$request$measure$name == x$measure[row] && source$request$interval == x$interval[row]
   }, attr(x, "sources"))
-  found <- unique(lapply(matches, function(source) {
+  found <- lapply(matches, function(source) {
     name <- x$series[row]
     list(series = stored_series(source$series)[name], request = source$request, market = source$markets[[name]])
-  }))
-  if (length(found) == 1) found[[1]]
+  })
+  # Sources of different formats can hold the same.
+  content <- function(it) list(values_of(it$series), claims_of(it$series), unlist(it$request), it$market)
+  if (length(unique(lapply(found, content))) == 1) found[[1]]
 }

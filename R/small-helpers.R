@@ -8,7 +8,7 @@ field_of <- function(items, field) {
 }
 
 is_whole <- function(values) {
-  values == round(values)
+  values == round(values) & !is.infinite(values)
 }
 
 all_identical <- function(items) {

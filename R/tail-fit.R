@@ -52,7 +52,7 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
   fit <- list(
     series = job$series, k = edge$k, method = job$method, dependence = job$request$dependence,
-    blocks = job$request$blocks, fixed_k = !is.null(job$k),
+    blocks = job$request$blocks, fixed_k = isTRUE(job$k >= least_for_tail),
     threshold = sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)[edge$k + 1]
   )
   structure(fit, class = "expectail_tail", format_version = format_version)

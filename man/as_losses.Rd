@@ -27,7 +27,8 @@ as_losses(
 late or ends early needs no \code{na.rm}, and has \code{NA} losses there. In a wide table a dropped row is lost to every
 series, with a warning if that costs one of them over a tenth of its prices.}
 
-\item{time}{The name of the time column, and optionally then that of a column of clock times.}
+\item{time}{The name of the time column, and optionally then that of a column of clock times; or the names of
+the parts of a date, such as \code{c("year", "month", "day")}.}
 
 \item{series}{The names of the columns that tell series apart.}
 

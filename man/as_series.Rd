@@ -9,7 +9,8 @@ as_series(x, time = NULL, series = NULL, value = NULL, missing = NULL)
 \arguments{
 \item{x}{A data frame. With \code{missing} alone, any other form of data too.}
 
-\item{time}{The name of the time column, and optionally then that of a column of clock times.}
+\item{time}{The name of the time column, and optionally then that of a column of clock times; or the names of
+the parts of a date, such as \code{c("year", "month", "day")}.}
 
 \item{series}{The names of the columns that tell series apart.}
 
@@ -42,7 +43,8 @@ time, they must be valid dates or have regular steps. An identifier or a loss is
 }
 
 Among several, the date of the loss is preferred, with a caution. The order of the rows of one date says nothing
-about clustering. That of the rows of one year or month counts only if they look like a finer series, in time order.
+about clustering, so they get a fixed shuffle. Rows that are labelled only by year or month keep their order, unless
+those labels are out of order or the rows are ranked by size.
 }
 
 \section{Series}{
@@ -51,7 +53,7 @@ Each column of values is a series. A long table is split into series, in their o
 \itemize{
 \item its groups from \code{dplyr::group_by()};
 \item a label with a name such as \code{ticker}, \code{symbol} or \code{series}, or the \code{name} of \code{tidyr::pivot_longer()};
-\item any label or number under which each date stands once and most dates are shared, unless the names speak of
+\item any label under which each date stands once and most dates are shared, unless the names speak of
 claims, policies or regions.
 }
 
@@ -79,9 +81,9 @@ A record is either a list of events, or a grid of readings at any step, perhaps 
 cover the time from the first to the last, and a missing value among them is no loss. A grid covers the steps that
 were read, and a missing value on it was not recorded. One value a year is one a year, whatever years are absent.
 
-If a grid lacks over 5\% of its rows, beyond weekends and holidays, a caution says how that was read: as missing
-readings if the record has rows of 0, and otherwise as times without a loss. Long gaps, a change of step, and a
-\code{ts} whose time may not be in years get a caution too.
+If a grid lacks over 5\% of its rows, beyond weekends and holidays, a caution says how that was read. They are missing
+readings if the values are named as maxima or have rows of 0, and otherwise times without a loss. Claims need no such
+caution. Long gaps, a change of step, and a \code{ts} whose time may not be in years get one too.
 }
 
 \section{Adding and pairing series}{

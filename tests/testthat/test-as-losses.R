@@ -34,6 +34,7 @@ test_that("gains only change their sign, and then raise no doubt", {
   losses <- quiet(as_losses(table, from = "gains"))
   expect_equal(losses, transform(table, returns = -returns), ignore_attr = "expectail_roles")
   expect_equal(codes_of(extreme_quantile(losses, 0.99)), character())
+  expect_warning(quiet(as_losses(losses, from = "gains")), "back into gains", class = "expectail_warning_caution")
   expect_identical(as_losses(ts(c(1, NA, -2)), from = "gains"), ts(c(-1, NA, 2)))
   expect_identical(as_losses(c(a = 1, b = NA), from = "gains", na.rm = TRUE), c(a = -1))
   expect_refusal(as_losses(table, "week", from = "gains"), "argument", "prices only")

@@ -26,9 +26,11 @@ test_that("every function carries a doubt about its data, and prints it", {
   calls <- alist(
     extreme_shortfall(coded, 0.99), tail_probability(coded, 3), return_period(coded, 3), tail_index(coded),
     matching_level(coded, 0.99), extremal_index(coded), fit_tail(coded), extreme_quantile(fit_tail(coded), 0.99),
-    choose_k(coded), tail_diagnostics(coded), test_tail(coded), scedasis(coded), compare_tails(cbind(coded, dax[1:399])),
+    choose_k(coded), tail_diagnostics(coded), test_tail(coded), scedasis(coded),
+    compare_tails(cbind(coded, dax[1:399])),
     marginal_shortfall(dax[1:399], coded, 0.99), portfolio_risk(cbind(coded, dax[1:399]), c(1, 1), 0.99)[3, ],
-    rolled, compare_forecasts(rolled), arma_garch(coded), predict(update(arma_garch(coded), arma = c(0, 0)), level = 0.9),
+    rolled, compare_forecasts(rolled), arma_garch(coded),
+    predict(update(arma_garch(coded), arma = c(0, 0)), level = 0.9),
     model(tail_regression, robust = TRUE), model(expectile_regression, 0.9),
     predict(model(tail_regression, robust = TRUE), coded[1, ], 0.99), predict(model(expectile_regression, 0.9))
   )
@@ -53,7 +55,9 @@ test_that("the call that a caution gives settles it", {
   settles("RepeatedClaims", cbind(ClaimNo = 1:250, claims), series = FALSE)
   settles("RepeatedTimes", rbind(some_rain(300), some_rain(300)), series = FALSE)
   settles("PooledSites", data.frame(station = c(3, 7), peak = claims$amount), series = "station")
-  settles("PooledSites", data.frame(region = c("N", "S"), year = rep(1971:2020, each = 2), peak = rexp(100)), series = FALSE)
+  regions <- data.frame(region = c("N", "S"), year = rep(1971:2020, each = 2), peak = rexp(100))
+  settles("PooledSites", regions, series = FALSE)
+  settles("MissingCode", c(rivers, 8888, 9999), missing = c(8888, 9999))
   settles("MissingCode", c(rivers, 9999), missing = FALSE)
   settles("MissingCode", c(rivers, 9999), missing = 9999)
   settles("MissingCode", within(claims, amount[1:2] <- -1), missing = -1)
@@ -61,7 +65,10 @@ test_that("the call that a caution gives settles it", {
 
 test_that("the date of the loss is the time in any order of the columns, and its own timestamp is no rival", {
   dated <- data.frame(paid_on = claims$date + rpois(500, 900), accident_date = format(claims$date), claims[2])
-  for (order in list(1:3, 3:1)) expect_equal(quiet(return_level(dated[order], 10))$per_year, return_level(claims, 10)$per_year)
+  rate <- function(x) quiet(return_level(x, 10))$per_year
+  for (order in list(1:3, 3:1)) expect_equal(rate(dated[order]), rate(claims))
+  expect_equal(rate(data.frame(serial = 50001:50500, inception_date = claims$date, claims[2])), rate(claims))
+  expect_refusal(rate(within(dated, accident_date[7] <- NA)), "data", "missing date in row 7")
   expect_equal(codes_of(return_level(cbind(claims, stamp = as.POSIXct(claims$date) + 4e4), 10)), character())
 })
 
@@ -69,11 +76,13 @@ test_that("a doubt about prices reaches the estimates from their losses", {
   prices <- data.frame(date = stock_days, updated = sample(stock_days), close = stock_prices$DAX)
   expect_warning(losses <- quiet(as_losses(prices)), "not `updated`", class = "expectail_warning_caution")
   expect_true("UnsureTime" %in% codes_of(extreme_quantile(losses, 0.99)))
+  expect_equal(codes_of(extreme_quantile(as_series(losses, time = "date"), 0.99)), character())
 })
 
 test_that("only the names of gains raise a doubt about the sign", {
   doubted <- function(name) "Gains" %in% codes_of(extreme_quantile(setNames(gains, c("date", name)), 0.99))
-  expect_true(all(vapply(c("ret", "logReturn", "P&L", "Profit and loss", "daily_pnl", "AAPL.returns"), doubted, TRUE)))
+  names <- c("ret", "logReturn", "P&L", "Profit and loss", "DailyPL", "AAPL.returns", "RETX", "holding_period_return")
+  expect_true(all(vapply(names, doubted, TRUE)))
   expect_false(any(vapply(c("loss", "neg_returns", "loss_of_profit", "retention", "return_level"), doubted, TRUE)))
   expect_equal(codes_of(extreme_quantile(within(claims, amount[1:50] <- -amount[1:50]), 0.99)), character())
 })
@@ -83,4 +92,11 @@ test_that("a printed result says when it is of the lower tail, and keeps many li
   expect_no_match(printed(extreme_quantile(dax, 0.99)), "lower tail")
   many <- extreme_quantile(`colnames<-`(cbind(eu, eu), paste0("ret_", 1:8)), 0.99)
   expect_length(grep("^Caution", capture.output(print(many))), most_details + 1)
+})
+
+test_that("only the number of a claim must not repeat", {
+  doubted <- function(...) "RepeatedClaims" %in% codes_of(extreme_quantile(data.frame(..., claims), 0.99))
+  expect_true(doubted(CLM_NBR = 1:250) && doubted(id = 1:250) && doubted(occurrence_id = paste0("A", 1:125)))
+  expect_false(doubted(policy_id = 1:250) || doubted(ID = "A") || doubted(claim_id = c("", "", 3:500)))
+  expect_false(doubted(claim_code = 1:4))
 })

@@ -4,7 +4,7 @@ wide <- data.frame(date = as.Date("2000-01-01") + seq_along(index), future = ind
 wide$fund <- index * exp(rnorm(1860, 0, 5e-4))
 closed <- list(future = sample(3:1858, 40), fund = sample(3:1858, 60))
 apart <- lapply(c(future = "future", fund = "fund"), function(name) wide[-closed[[name]], c("date", name)])
-long <- do.call(rbind, Map(function(own, name) data.frame(own[1], ticker = name, price = own[[2]]), apart, names(apart)))
+long <- do.call(rbind, lapply(apart, function(own) data.frame(own[1], ticker = names(own)[2], price = own[[2]])))
 aligned <- as_losses(wide[-unlist(closed), ])
 hedge <- function(losses, ...) quiet(portfolio_risk(losses, c(fund = 1, future = -1), 0.99, "shortfall", ...))
 
@@ -20,7 +20,8 @@ test_that("losses from one table of prices are those of the prices that all seri
 
 test_that("other returns with unlike holidays get a caution, and amounts or a late start do not", {
   losses <- lapply(apart, as_losses)
-  expect_true(all(has_caution(hedge(merge(losses$future, losses$fund, all = TRUE), na.rm = TRUE)$caution, "UnlikeTimes")))
+  merged <- merge(losses$future, losses$fund, all = TRUE)
+  expect_true(all(has_caution(hedge(merged, na.rm = TRUE)$caution, "UnlikeTimes")))
   expect_true("UnlikeTimes" %in% codes_of(marginal_shortfall(losses$fund, losses$future, 0.999)))
   sizes <- lapply(losses, function(own) replace(own, 2, abs(own[[2]])))
   expect_false("UnlikeTimes" %in% codes_of(marginal_shortfall(sizes$fund, sizes$future, 0.999)))
@@ -65,4 +66,24 @@ test_that("the rows of one date have no order, and those of one year only if the
   within_days <- data.frame(date = as.Date("2000-01-01") + seq_along(dax) %/% 8, dax)
   expect_warning(fit <- arma_garch(within_days), "`date` has repeated", class = "expectail_warning_caution")
   expect_identical(coef(fit), coef(arma_garch(dax)))
+})
+
+test_that("a gap that no holiday explains is not added up, and months match whichever day ends them", {
+  losses <- quiet(as_losses(long))
+  cut <- losses[losses$ticker == "future" | !losses$date %in% wide$date[1450:1600], ]
+  expect_true("UnlikeTimes" %in% codes_of(hedge(cut)))
+  expect_lt(suppressWarnings(hedge(cut))$estimate[3], 1.3 * hedge(losses)$estimate[3])
+  expect_equal(hedge(quiet(as_losses(long, "week")))$n[1], nrow(as_losses(wide, "week")))
+})
+
+test_that("ts in a list are paired by their times", {
+  losses <- as_losses(EuStockMarkets)
+  expect_equal(compare_tails(list(losses[, 1], losses[, 4]))$statistic, compare_tails(losses[, c(1, 4)])$statistic)
+})
+
+test_that("a river that is labelled by year keeps its clusters, and a model is told if the years fall", {
+  flow <- as.vector(stats::filter(rbinom(3650, 1, 0.08) * rexp(3650), 0.85, "recursive"))
+  river <- data.frame(year = rep(2001:2010, each = 365), flow)
+  expect_identical(quiet(extremal_index(river))$estimate, extremal_index(flow)$estimate)
+  expect_true("UnsureTime" %in% codes_of(arma_garch(data.frame(year = rep(2007:2001, each = 260), dax[1:1820]))))
 })

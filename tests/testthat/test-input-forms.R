@@ -25,7 +25,9 @@ cases <- expression(
   late_start = same(risk(as_losses(ragged)), c(both[1], risk(loss(ftse[-(1:1500)])))),
   late_start_dropped = tells(nrow(as_losses(ragged, na.rm = TRUE)), "FTSE"),
   quote_table = {
-    quotes <- data.frame(Date = day, Open = dax, High = 1.01 * dax, Low = 0.99 * dax, Close = ftse, Adj.Close = dax, Volume = 0:1)
+    quotes <- data.frame(
+      Date = day, Open = dax, High = 1.01 * dax, Low = 0.99 * dax, Close = ftse, Adj.Close = dax, Volume = 0:1
+    )
     same(risk(suppressMessages(as_losses(quotes))), both[1])
   },
   epoch_seconds = newest_first(time = 86400 * as.numeric(rev(day))),
@@ -36,17 +38,26 @@ cases <- expression(
   },
   not_a_month = tells(as_losses(data.frame(date = paste(1:20, "junk 2020"), close = dax[1:20]))$close, "junk"),
   utc_offsets = same(as_losses(data.frame(time = format(stamps, "%F %T%z"), p = dax[1:60]))$p, loss(dax[1:60])),
-  date_and_time = same(as_losses(data.frame(Date = "2023-01-02", Time = c("09:00", "10:00", "11:00"), p = dax[1:3]))$p, loss(dax[1:3])),
+  date_and_time = same(
+    as_losses(data.frame(Date = "2023-01-02", Time = c("09:00", "10:00", "11:00"), p = dax[1:3]))$p, loss(dax[1:3])
+  ),
   blank_last_row = same(risk(as_losses(from_csv(c("date,close", paste(day, dax, sep = ","), ",")))), both[1]),
   title_row = tells(risk(from_csv(c("Claims report", "claim", claims))), "skip"),
   decimal_commas = tells(risk(from_csv(c("claim", chartr(".", ",", sprintf("%.2f", cents))))), "csv2|decimal"),
-  total_row = tells(extreme_quantile(data.frame(region = c(rep("N", 400), "Total"), claim = c(claims, sum(claims))), 0.999), "total|\\bsum\\b"),
+  total_row = tells(
+    extreme_quantile(data.frame(region = c(rep("N", 400), "Total"), claim = c(claims, sum(claims))), 0.999),
+    "total|\\bsum\\b"
+  ),
   age_bands = same(risk(data.frame(age = c("18-25", "26-40"), claims)), risk(claims)),
   policy_numbers = same(risk(data.frame(policy = sprintf("2020-%05d", 1:400), claims)), risk(claims)),
   currency_codes = tells(extreme_quantile(data.frame(year = 2001:2020, claim = paste("EUR", claims)), 0.999), "EUR"),
   stock_split = tells(extreme_expectile(as_losses(dax / rep(c(1, 4), each = 930)), 0.999), "split|dwarfs"),
-  small_cap = tells(extreme_quantile(pmin(1000 / ppoints(3000)^0.5, 20000)[sample(3000)], 0.9999), "capped|policy limit"),
-  mostly_zero = quietly(extreme_quantile(rt(3000, 4) * (runif(3000) > 0.95), 0.999, method = via_weissman()))$estimate < 15,
+  small_cap = tells(
+    extreme_quantile(pmin(1000 / ppoints(3000)^0.5, 20000)[sample(3000)], 0.9999), "capped|policy limit"
+  ),
+  mostly_zero = quietly(
+    extreme_quantile(rt(3000, 4) * (runif(3000) > 0.95), 0.999, method = via_weissman())
+  )$estimate < 15,
   trading_halt = {
     halted <- replace(loss(dax)[1:530], 501:520, 0)
     rolled <- as.data.frame(quietly(backtest(halted, 0.99, 250, filter = list(), measure = "quantile")))

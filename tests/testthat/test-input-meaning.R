@@ -29,7 +29,9 @@ cases <- expression(
   },
   water_year = gives(return_level(data.frame(water_year = 1921:2020, peak), 100), return_level(peak, 100, 1)),
   undated_ts = doubts(return_level(as_losses(ts(dax)), 100), "per_year"),
-  no_such_hour = doubts(as_losses(data.frame(date = paste("2020-01-01", c("25:99", "10:00", "11:00")), close = 1:3)), "25:99"),
+  no_such_hour = doubts(
+    as_losses(data.frame(date = paste("2020-01-01", c("25:99", "10:00", "11:00")), close = 1:3)), "25:99"
+  ),
 
   # Which columns are values, and what they mean
   coordinates = gives(return_level(cbind(LATITUDE = 40.8, ELEVATION = 42.7, rain), 100), return_level(rain, 100)),
@@ -38,8 +40,12 @@ cases <- expression(
     outages <- data.frame(outage = as.difftime(rlnorm(1200, 4), units = "mins"), customers = rpois(1200, 50))
     "outage" %in% series_of(extreme_quantile(outages, 0.99))
   },
-  high_code = gives(return_level(within(rain, rain[c(500, 9000)] <- 999.9), 100), return_level(rain, 100), "999|missing"),
-  low_code = gives(return_period(within(rain, rain[1:3652] <- -999), 50), return_period(rain[-(1:3652), ], 50), "999|missing"),
+  high_code = gives(
+    return_level(within(rain, rain[c(500, 9000)] <- 999.9), 100), return_level(rain, 100), "999|missing"
+  ),
+  low_code = gives(
+    return_period(within(rain, rain[1:3652] <- -999), 50), return_period(rain[-(1:3652), ], 50), "999|missing"
+  ),
   returns = doubts(extreme_shortfall(data.frame(daily.returns = -some_losses(1500)), 0.99), "return|gain|sign"),
   profits = doubts(backtest(data.frame(pnl = -1e6 * some_losses(700)), 0.99, 500), "pnl|profit|gain|sign"),
   negative_claims = doubts(layer_premium(transform(claims, amount = -amount), 2e4, 3e4), "negative|sign"),
@@ -55,14 +61,21 @@ cases <- expression(
     length(series_of(extreme_quantile(as_series(keyed, series = c("a", "b")), 0.99))) == 2
   },
   payments_of_one_claim = {
-    paid <- transform(cbind(claim_id = 1:2000, claims)[rep(1:2000, each = 4), ], amount = amount / 4, date = date + 30 * 0:3)
+    paid <- transform(
+      cbind(claim_id = 1:2000, claims)[rep(1:2000, each = 4), ], amount = amount / 4, date = date + 30 * 0:3
+    )
     doubts(layer_premium(paid, 2e4, 3e4), "claim_id|repeated")
   },
-  overlapping_downloads = gives(return_period(rbind(rain, rain[7306:14610, ]), 50), return_period(rain, 50), "repeated|duplicate"),
+  overlapping_downloads = gives(
+    return_period(rbind(rain, rain[7306:14610, ]), 50), return_period(rain, 50), "repeated|duplicate"
+  ),
   unlike_holidays = {
     closed <- sample(2:1859, 60)
     wide <- data.frame(date = day, future = dax, fund = dax * exp(rnorm(1860, 0, 5e-4)))
-    long <- rbind(data.frame(date = day, ticker = "future", price = dax), with(wide[-closed, ], data.frame(date, ticker = "fund", price = fund)))
+    long <- rbind(
+      data.frame(date = day, ticker = "future", price = dax),
+      with(wide[-closed, ], data.frame(date, ticker = "fund", price = fund))
+    )
     hedge <- function(prices) portfolio_risk(as_losses(prices), c(fund = 1, future = -1), 0.99, "shortfall")[3, ]
     gives(hedge(long), hedge(wide[-closed, ]), tolerance = 0.1)
   },
@@ -107,7 +120,10 @@ cases <- expression(
   no_rows = doubts(return_level(data.frame(date = character(), rain = numeric()), 100), "no rows|too few|empty"),
   unnamed_column = is.list(outcome(return_level(setNames(data.frame(peak, rev(peak)), c(NA, "loss")), 10))),
   another_encoding = {
-    prices <- data.frame(date = day[1:100], close = dax[1:200], symbol = rep(c("\xbb\xba\xbd\xfc\xb2\xf4\xb2\xa7\xbb\xba\xbd\xfc", "B"), each = 100))
+    prices <- data.frame(
+      date = day[1:100], close = dax[1:200],
+      symbol = rep(c("\xbb\xba\xbd\xfc\xb2\xf4\xb2\xa7\xbb\xba\xbd\xfc", "B"), each = 100)
+    )
     length(series_of(extreme_quantile(as_losses(prices), 0.99))) == 2
   },
 

@@ -22,7 +22,10 @@ test_that("a whole grid has its own rate at any step and in any season, and stay
   expect_rate(transform(hours, time = format(time)), 24 * 365.2425)
   clock <- as.POSIXlt(hours$time)
   expect_rate(hours[clock$hour %in% 9:16 & clock$wday %in% 1:5, ], 8 * 365.2425 * 5 / 7, tolerance = 0.005)
-  expect_rate(data.frame(year = seq(1500, 1995, 5), peak), 0.2)
+  expect_rate(rain[calendar$mday == 1 & calendar$mon %in% c(0, 6), ], 2)
+  expect_rate(ts(peak, 1900, frequency = 2), 2)
+  expect_rate(rain[calendar$mon %in% c(2, 3, 9, 10), ], 122)
+  expect_rate(treering, 1)
 })
 
 test_that("absent rows of a grid get the reading that its values suggest, and the result gives the other", {
@@ -42,6 +45,7 @@ test_that("absent rows of a grid get the reading that its values suggest, and th
 test_that("events cover the time from the first to the last", {
   for (least in c(15, 40)) expect_rate(rain[rain$rain > least, ], sum(rain$rain > least) / 40, tolerance = 0.03)
   expect_rate(setNames(rain[rain$rain > 0, ], c("date", "claim")), sum(rain$rain > 0) / 40)
+  expect_rate(data.frame(date = sample(rain$date, 6000), paid = rexp(6000) * rbinom(6000, 1, 0.8)), 150)
   expect_rate(data.frame(date = as.Date("1900-01-01") + sample(36500, 25), peak = peak[1:25]), 0.25, tolerance = 0.15)
   expect_rate(data.frame(year = c(2001:2005, 2010:2014), loss = rexp(1400)), 100, "UnsureRate")
 })
@@ -51,6 +55,20 @@ test_that("one value a year is one a year, whichever month starts the year", {
   expect_rate(floods, 1, tolerance = 0)
   expect_rate(floods[-(11:50), ], 1, tolerance = 0)
   expect_rate(data.frame(wy = sort(sample(1900:2020, 20)), peak = peak[1:20]), 1, "AbsentRows", 0)
+  expect_rate(floods[sort(sample(60, 22)), ], 1, "AbsentRows", 0)
+  expect_rate(data.frame(year = sort(sample(1901:2020, 60)), damage = peak[1:60]), 1, "AbsentRows", 0)
+  expect_rate(data.frame(year = seq(1500, 1995, 5), peak), 0.2, "AbsentRows")
+})
+
+test_that("a year gives the rate in silence only if it is known as that of the loss", {
+  years <- function(name) setNames(data.frame(2001:2010, rexp(500)), c(name, "amount"))
+  for (name in c("accident_year", "yearOfLoss", "AY")) expect_rate(years(name), 50)
+  expect_rate(years("settlement_year"), 50, "UnsureRate")
+  expect_rate(years("vehicle_year"), 50, "UnsureTime")
+  expect_rate(as_series(years("when"), time = "when"), 50)
+  expect_rate(cbind(valuation_date = as.Date("2024-12-31") - 0:1, years("accident_year")), 50, "UnsureTime")
+  late <- cbind(paid_date = as.Date("2001-06-30") + 365 * 0:9 + sample(1500, 500, TRUE), years("accident_year"))
+  expect_true("UnsureTime" %in% codes_of(return_level(late, 10)))
 })
 
 test_that("a change of step is flagged in every measure, and so is a time of unclear unit in a rate", {
@@ -66,4 +84,11 @@ test_that("a date may come in parts, with the day of the year or with hours", {
   stamps <- as.POSIXlt(as.POSIXct("2010-01-01", "UTC") + 1800 * 0:9999)
   parts <- with(stamps, data.frame(obs_year = year + 1900, obs_month = mon + 1, obs_day = mday, obs_hour = hour))
   expect_rate(cbind(parts, obs_minute = stamps$min, wind = rexp(1e4)), 48 * 365.2425)
+})
+
+test_that("parts of a date can be stated, as their caution advises", {
+  parts <- data.frame(YEAR = calendar$year + 1900, MO = calendar$mon + 1, DY = calendar$mday, rain[2])
+  parts$download_date <- as.Date("2024-01-31")
+  expect_match(quiet(return_level(parts, 10))$caution, 'time = c("YEAR", "MO", "DY")', fixed = TRUE)
+  expect_rate(as_series(parts, time = c("YEAR", "MO", "DY")), 365.2425)
 })

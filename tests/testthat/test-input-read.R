@@ -25,6 +25,7 @@ test_that("integers may sum past 2^31", {
 test_that("zoo and xts series give the answer of the plain vector", {
   skip_if_not_installed("xts")
   forms <- list(zoo::zoo(x), zoo::zoo(x, days), zoo::zooreg(x, frequency = 4), xts::xts(x, as.POSIXct(days)))
+  forms$text <- zoo::zoo(x, format(days))
   for (form in forms) expect_same_answer(form, x)
 })
 
@@ -111,5 +112,8 @@ test_that("codes for missing values become NA among the values only", {
   expected <- data.frame(station = 999, flow = c(NA, 1, 2), rain = c(NA, 0.5, NA), note = table$note)
   expect_equal(as_series(table, missing = c("M", 999)), expected, ignore_attr = "expectail_roles")
   expect_identical(as_series(ts(c(1, 999.900024)), missing = 999.9), ts(c(1, NA)))
+  expect_identical(as_series(c(1e8, 99999999), missing = 99999999), c(1e8, NA))
+  days <- data.frame(year = 2001, doy = 98:100, rain_mm = c(1, 2, 99))
+  expect_equal(as_series(days, missing = 99), within(days, rain_mm[3] <- NA), ignore_attr = "expectail_roles")
   expect_refusal(as_series(table, missing = list(1)), "argument", "`missing`")
 })

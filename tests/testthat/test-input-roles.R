@@ -157,3 +157,11 @@ test_that("forecasts go with their own observations, whichever side has dates", 
   inner <- table[2:398, ]
   expect_equal(score_forecasts(table[-1, -2], table[-399, -3], 0.9), score_forecasts(inner$forecast, inner$loss, 0.9))
 })
+
+test_that("coordinates are passed over, but not tickers or levels that have their names", {
+  expect_named(as_losses(setNames(data.frame(stock_prices), c("LNG", "ALT"))), c("LNG", "ALT"))
+  places <- data.frame(lat = sin(1:400), lon = cos(1:400), elevation = 400:1 / 7, claim = claim_amounts)
+  expect_equal(risk_of(places), risk_of(claim_amounts))
+  lake <- data.frame(station = "A", elev_m = claim_amounts / 7, inflow = claim_amounts)
+  expect_named(risk_of(lake), c("elev_m", "inflow"))
+})

@@ -36,17 +36,19 @@ test_that("shuffled rows and columns, identifiers and a wide form give the same 
     found <- outcome(return_level(x, 20))
     c(found, list(numbers = found$value[order(found$value$series), c("series", "estimate", "upper", "per_year")]))
   }
-  same <- replicate(80, {
+  for (trial in 1:80) {
     long <- random_table()
     expected <- answer(as_series(long, names(long)[1], names(long)[2], "loss"))
-    vapply(list(long, as_wide(long)), function(table) {
+    for (table in list(long, as_wide(long))) {
       found <- answer(shuffled(with_identifiers(table)))
-      same <- isTRUE(all.equal(found$numbers, expected$numbers, check.attributes = FALSE))
-      expect_true(same || nzchar(found$doubts) && found$doubts != expected$doubts, label = toString(names(table)))
-      same
-    }, TRUE)
-  })
-  expect_gt(mean(same), 0.95)
+      # Nothing shows that numbers under an unknown name are labels.
+      if (is.numeric(table[["what"]])) {
+        expect_true("RepeatedTimes" %in% cautions(found$value)$code)
+      } else {
+        expect_equal(found$numbers, expected$numbers, ignore_attr = TRUE, info = toString(names(table)))
+      }
+    }
+  }
 })
 
 test_that("no table raises an error or a warning of R's own", {
@@ -54,13 +56,14 @@ test_that("no table raises an error or a warning of R's own", {
   columns <- function(n) {
     days <- as.Date("2001-01-01") + sample(2 * n + 1, n, TRUE)
     list(
-      days, as.POSIXlt(days), format(days), replace(days, 1, NA)[seq_len(n)], rlnorm(n), rt(n, 3), rep(1, n), seq_len(n),
-      sample(c(NA, 1, 2), n, TRUE), rep(NA, n), rep(NA_real_, n), rep(NA_character_, n), sample(c("a", "", "\xe9"), n, TRUE),
-      factor(sample(3, n, TRUE)), as.list(seq_len(n)), as.difftime(rexp(n), units = "days"), sample(1990:1995, n, TRUE),
-      data.frame(a = seq_len(n)), matrix(rexp(n)), sample(c(Inf, 1:50), n, TRUE), complex(n), sprintf("%d:30", seq_len(n))
+      days, as.POSIXlt(days), format(days), replace(days, 1, NA)[seq_len(n)], rlnorm(n), rt(n, 3), rep(1, n),
+      seq_len(n), sample(c(NA, 1, 2), n, TRUE), rep(NA, n), rep(NA_real_, n), rep(NA_character_, n),
+      sample(c("a", "", "\xe9"), n, TRUE), factor(sample(3, n, TRUE)), as.list(seq_len(n)),
+      as.difftime(rexp(n), units = "days"), sample(1990:1995, n, TRUE), data.frame(a = seq_len(n)), matrix(rexp(n)),
+      sample(c(Inf, 1:50), n, TRUE), complex(n), sprintf("%d:30", seq_len(n))
     )
   }
-  names <- c("date", "time", "year", "month", "id", "claim_id", "station", "ticker", "loss", "amount", "pnl", "X", "", NA)
+  names <- c("date", "time", "year", "month", "id", "claim_id", "site", "ticker", "loss", "amount", "pnl", "X", "", NA)
   uses <- list(
     as_losses = list(), as_losses = list(from = "gains", na.rm = TRUE), return_level = list(period = 50, na.rm = TRUE),
     expectile = list(level = 0.9, na.rm = TRUE), as_series = list(missing = 1), compare_tails = list(na.rm = TRUE)
@@ -68,7 +71,8 @@ test_that("no table raises an error or a warning of R's own", {
   for (trial in seq_len(if (Sys.getenv("EXPECTAIL_ALL_CHANGES") == "true") 5000 else 150)) {
     n <- sample(c(0, 1, 2, 40, 40, 40), 1)
     chosen <- sample(columns(n), sample(0:4, 1), TRUE)
-    table <- structure(chosen, names = sample(names, length(chosen), TRUE), class = "data.frame", row.names = seq_len(n))
+    names(chosen) <- sample(names, length(chosen), TRUE)
+    table <- structure(chosen, class = "data.frame", row.names = seq_len(n))
     faults <- quiet(Map(function(name, arguments) fault_of(name, c(list(table), arguments)), names(uses), uses))
     # Losses keep the missing values of their input.
     expect_null(unlist(faults[faults != "NA without a warning"]), info = paste(trial, toString(names(table))))

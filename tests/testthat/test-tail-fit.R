@@ -61,6 +61,7 @@ test_that("a k that was given holds for every function, and one that was chosen 
     expect_equal(use(stated)$k, 60)
     expect_equal(limits_of(use(fit)), limits_of(use(losses)))
   }
+  expect_equal((function(x, k) extreme_quantile(x, 0.999, k))(stated)$k, 60)
   expect_equal(matching_level(fit_tail(losses, method = via_gp()), 0.999)$method, "gp")
 })
 

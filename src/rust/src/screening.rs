@@ -3,7 +3,8 @@
 use crate::boundary::guard;
 use crate::value::{Record, Value};
 use expectail_core::numerics::vector::{range, sum_of_sizes};
-use expectail_core::screening::{coverage::coverage, times, values};
+use expectail_core::screening::coverage::{coverage, Absence};
+use expectail_core::screening::{times, values};
 use extendr_api::prelude::*;
 
 fn positions(found: Vec<usize>) -> Value {
@@ -22,7 +23,7 @@ fn rs_inspect(args: List) -> Robj {
     })
 }
 
-// The positions behind each caution, and a likely `code` for missing values.
+// The positions behind each caution, and the likely `codes` for missing values.
 #[extendr]
 fn rs_suspects(args: List) -> Robj {
     guard(args, |args| {
@@ -31,7 +32,7 @@ fn rs_suspects(args: List) -> Robj {
             .with("Total", positions(found.total))
             .with("Split", positions(found.splits))
             .with("Capped", positions(found.capped))
-            .with("code", found.code)
+            .with("codes", found.codes)
             .finish())
     })
 }
@@ -47,7 +48,7 @@ fn rs_screen_times(args: List) -> Robj {
     guard(args, |args| {
         let (x, at, periods) = (args.numbers("x")?, args.numbers("times")?, args.flag("periods")?);
         let tied = periods || at.windows(2).any(|pair| pair[0] == pair[1]);
-        let shuffled = tied && !(periods && times::is_finer_series(at, x));
+        let shuffled = tied && !(periods && times::may_be_in_order(at, x));
         Ok(Record::new()
             .with("order", shuffled.then(|| positions(times::canonical_order(at, x))))
             .with("repeated", tied && times::has_systematic_repeats(at, x))
@@ -59,7 +60,12 @@ fn rs_screen_times(args: List) -> Robj {
 #[extendr]
 fn rs_coverage(args: List) -> Robj {
     guard(args, |args| {
-        let found = coverage(args.numbers("times")?, args.flag("records_quiet_steps")?);
+        let meanings = [
+            ("unrecorded", Absence::Unrecorded),
+            ("no_loss", Absence::NoLoss),
+            ("unknown", Absence::Unknown),
+        ];
+        let found = coverage(args.numbers("times")?, args.choice("absence", &meanings)?);
         Ok(Record::new()
             .with("grid", found.grid)
             .with("years", found.years)

@@ -26,6 +26,16 @@ const LEAST_OFF_SEASON: f64 = 0.1;
 const LEAST_DENSITY: f64 = 0.2;
 /// If random events would share a step this many times, a record in which none do has a chance under 1 in 1,000.
 const TELLING_REPEATS: f64 = 7.0;
+/// With fewer expected, events are often in different years by chance: in over 1 record in 20.
+const NOTABLE_REPEATS: f64 = 3.0;
+
+/// What the name or the values of a record suggest that an absent row means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Absence {
+    Unrecorded,
+    NoLoss,
+    Unknown,
+}
 
 /// The time that a record covers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,58 +46,70 @@ pub struct Coverage {
     pub years: f64,
     /// The years in long gaps, if they are enough to matter. A grid leaves them out, and events count them.
     pub holes: f64,
-    /// If a grid lacks many rows, the years that it covers under the other reading of those.
+    /// If many rows are absent and their meaning is in doubt, the years that the other reading of them gives.
     pub other_years: Option<f64>,
 }
 
-/// The coverage of sorted `times` in years, which must vary. `records_quiet_steps` says that a step without a loss
-/// has a row, so that an absent row is a missing reading.
-pub fn coverage(times: &[f64], records_quiet_steps: bool) -> Coverage {
-    yearly_values(times).or_else(|| grid(times, records_quiet_steps)).unwrap_or_else(|| events(times))
+/// The coverage of sorted `times` in years, which must vary.
+pub fn coverage(times: &[f64], absence: Absence) -> Coverage {
+    yearly_values(times, absence).or_else(|| grid(times, absence)).unwrap_or_else(|| events(times))
 }
 
 /// Whether the sorted `times` are those of a grid.
 pub fn is_grid(times: &[f64]) -> bool {
-    grid(times, false).is_some()
+    grid(times, Absence::Unknown).is_some()
 }
 
 /// The coverage of a record with at most one value in each year, such as a water year, whichever month starts it.
-fn yearly_values(times: &[f64]) -> Option<Coverage> {
+fn yearly_values(times: &[f64], absence: Absence) -> Option<Coverage> {
     let n = times.len() as f64;
     let span = MONTH_STARTS.iter().find_map(|start| {
         let year = |time: f64| (time - start * DAY).floor();
         let are_apart =
             |pair: &[f64]| pair[0] < pair[1] && year(pair[0] - LEAP_DRIFT) < year(pair[1] + LEAP_DRIFT);
-        times.windows(2).all(are_apart).then(|| (year(times[times.len() - 1]) - year(times[0]) + 1.0).max(n))
+        let span = year(times[times.len() - 1]) - year(times[0]) + 1.0;
+        (n <= span + 1.0 && times.windows(2).all(are_apart)).then_some(span.max(n))
     })?;
+    let yearly = |other_years| Some(Coverage { grid: true, years: n, holes: 0.0, other_years });
+    if n >= (1.0 - DOUBTFUL_SHARE) * span {
+        return yearly(None);
+    }
     let gaps = gaps_of(times);
     let are_labels = gaps.iter().all(|gap| (gap - gap.round()).abs() < LEAP_DRIFT);
-    if are_labels && gaps[0] > 1.5 && gaps.iter().all(|gap| gap.round() == gaps[0].round()) {
-        return None;
+    let is_regular = are_labels && gaps.iter().all(|gap| gap.round() == gaps[0].round());
+    // This is minus the logarithm of the chance that random events all fall in different years.
+    let surprise: f64 = (0..times.len()).map(|earlier| -(1.0 - earlier as f64 / span).ln()).sum();
+    let is_sure = surprise > TELLING_REPEATS;
+    if !are_labels && surprise < NOTABLE_REPEATS {
+        None
+    } else if !is_regular && (is_sure || are_labels || n > span / 2.0 || absence == Absence::Unrecorded) {
+        yearly((!is_sure || absence == Absence::NoLoss).then_some(span))
+    } else {
+        Some(Coverage { other_years: Some(n), ..events(times) })
     }
-    // Rare events can fall in different years by chance.
-    let log_chance: f64 = (0..times.len()).map(|earlier| (1.0 - earlier as f64 / span).ln()).sum();
-    let is_sure = log_chance < -TELLING_REPEATS || n >= (1.0 - DOUBTFUL_SHARE) * span;
-    let coverage = Coverage { grid: true, years: n, holes: 0.0, other_years: (!is_sure).then_some(span) };
-    (is_sure || are_labels || n > span / 2.0).then_some(coverage)
 }
 
-fn grid(times: &[f64], records_quiet_steps: bool) -> Option<Coverage> {
+fn grid(times: &[f64], absence: Absence) -> Option<Coverage> {
     let moments = distinct(times);
     let gaps = gaps_of(&moments);
     let (n, count) = (times.len() as f64, moments.len() as f64);
     // Random gaps have a standard deviation as large as their mean.
     let is_even = n == count && gaps.len() >= 20 && variance(&gaps).sqrt() < 0.7 * mean(&gaps);
     let step = common_step(&gaps).or_else(|| is_even.then(|| mean(&gaps)))?;
-    let season = Season::of(&moments, 1.5 * step);
-    let length = season.map_or(1.0, |season| 1.0 - season.off + step);
-    // This clock stands still outside the season.
-    let clock =
-        |&time: &f64| season.map_or(time, |season| season.place(time).0 + season.place(time).1 / length);
+    let seasons = Seasons::of(&moments, 1.5 * step);
+    let length = seasons.as_ref().map_or(1.0, |seasons| 1.0 - seasons.skipped_before(f64::INFINITY, step));
+    // This clock counts years, and stands still outside the seasons.
+    let clock = |&time: &f64| match &seasons {
+        Some(seasons) => {
+            let (year, phase) = seasons.place(time);
+            year + (phase - seasons.skipped_before(phase, step)) / length
+        }
+        None => time,
+    };
     let elapsed = gaps_of(&moments.iter().map(clock).collect::<Vec<f64>>());
-    let span = elapsed.iter().sum::<f64>() + if season.is_some() { step / length } else { mean(&gaps) };
+    let span = elapsed.iter().sum::<f64>() + if seasons.is_some() { step / length } else { mean(&gaps) };
     // Leap days move a season by a day.
-    let span = if season.is_some() && (span - span.round()).abs() < 0.05 { span.round() } else { span };
+    let span = if seasons.is_some() && (span - span.round()).abs() < 0.05 { span.round() } else { span };
     let holes = hole_years(&elapsed, LEAST_HOLE * mean(&elapsed), span);
     let week = share_of_week(&moments, step);
     let per_year = length * week / step;
@@ -98,10 +120,12 @@ fn grid(times: &[f64], records_quiet_steps: bool) -> Option<Coverage> {
         return None;
     }
     let allowed = DOUBTFUL_SHARE + if week < 0.9 { HOLIDAY_SHARE } else { 0.0 };
-    let (years, other_years) = match (count < (1.0 - allowed) * steps, records_quiet_steps) {
-        (false, _) => (span - holes, None),
-        (true, false) => (span - holes, Some(count / per_year)),
-        (true, true) => (count / per_year, Some(span - holes)),
+    let (read, all) = (count / per_year, span - holes);
+    let (years, other_years) = match absence {
+        _ if count >= (1.0 - allowed) * steps => (all, None),
+        Absence::NoLoss => return None,
+        Absence::Unknown => (all, Some(read)),
+        Absence::Unrecorded => (read, Some(all)),
     };
     Some(Coverage { grid: true, years, holes, other_years })
 }
@@ -114,9 +138,9 @@ fn events(times: &[f64]) -> Coverage {
         |step: &f64| *step > 27.0 * DAY && times.len() as f64 > TELLING_REPEATS * moments.len() as f64;
     let step = common_step(&gaps).filter(are_periods);
     let least_hole = step.map_or(LEAST_HOLE * mean(&gaps), |step| 1.5 * step);
-    let (years, gaps) = match Season::of(&moments, least_hole) {
-        Some(season) => (
-            season.place(moments[moments.len() - 1]).0 - season.place(moments[0]).0 + 1.0,
+    let (years, gaps) = match Seasons::of(&moments, least_hole) {
+        Some(seasons) => (
+            seasons.place(moments[moments.len() - 1]).0 - seasons.place(moments[0]).0 + 1.0,
             gaps.iter().map(|gap| gap.floor()).collect(),
         ),
         None => (gaps.iter().sum::<f64>() + step.unwrap_or_else(|| mean(&gaps)), gaps),
@@ -157,30 +181,35 @@ fn share_of_week(moments: &[f64], step: f64) -> f64 {
     counts.iter().filter(|&&count| count > full / 2.0).count() as f64 / steps
 }
 
-/// A part of the year in which a record never has a row.
-#[derive(Clone, Copy)]
-struct Season {
-    /// The middle of that part, as a share of the calendar year.
-    middle: f64,
-    /// Its length, between the last row of a season and the first of the next.
-    off: f64,
+/// The parts of the year in which a record never has a row.
+struct Seasons {
+    /// The middle of the longest of them, as a share of the calendar year. The record's own year starts there.
+    origin: f64,
+    /// For each of them, its middle in the record's own year, and the time between the rows on either side of it.
+    breaks: Vec<(f64, f64)>,
 }
 
-impl Season {
-    /// The season of distinct times, if they span more than a year and always leave out more than `least`.
-    fn of(moments: &[f64], least: f64) -> Option<Season> {
+impl Seasons {
+    /// The seasons of distinct times, if they span more than a year and always leave out more than `least`.
+    fn of(moments: &[f64], least: f64) -> Option<Seasons> {
         let mut phases: Vec<f64> = moments.iter().map(|time| time.rem_euclid(1.0)).collect();
         phases.sort_unstable_by(f64::total_cmp);
         phases.push(phases[0] + 1.0);
-        let widest = phases.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
-        let season = Season { middle: (widest[0] + widest[1]) / 2.0, off: widest[1] - widest[0] };
-        (moments[moments.len() - 1] - moments[0] > 1.0 && season.off > least.max(LEAST_OFF_SEASON))
-            .then_some(season)
+        let gaps = phases.windows(2).map(|pair| ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]));
+        let breaks: Vec<(f64, f64)> = gaps.filter(|gap| gap.1 > least.max(LEAST_OFF_SEASON)).collect();
+        let origin = breaks.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0;
+        let breaks =
+            breaks.iter().map(|&(middle, length)| ((middle - origin).rem_euclid(1.0), length)).collect();
+        (moments[moments.len() - 1] - moments[0] > 1.0).then_some(Seasons { origin, breaks })
     }
 
-    /// The number of a time's season, and the years from that one's start.
-    fn place(self, time: f64) -> (f64, f64) {
-        let shifted = time - self.middle;
-        (shifted.floor(), shifted - shifted.floor() - self.off / 2.0)
+    /// The number of the record's own year that a time lies in, and the share of that year that has passed.
+    fn place(&self, time: f64) -> (f64, f64) {
+        ((time - self.origin).floor(), (time - self.origin).rem_euclid(1.0))
+    }
+
+    /// The time that a grid with this `step` skips in the breaks before a `phase`.
+    fn skipped_before(&self, phase: f64, step: f64) -> f64 {
+        self.breaks.iter().filter(|gap| gap.0 < phase).map(|gap| gap.1 - step).sum()
     }
 }

@@ -15,6 +15,9 @@ const LEAST_REPEATS: usize = 10;
 /// Months and years that typically label more rows than this are those of events, however even their numbers are.
 const MOST_POOLED: f64 = 5.0;
 
+/// Values are ranked if at most this share of their moves go the other way. A river still rises on more of its days.
+const RANKED_SHARE: f64 = 0.03;
+
 /// A step is read from this many gaps in a row, at this many places.
 const STEP_WINDOW: usize = 20;
 /// The share of those gaps that must be alike. Trading days have four in five, less their holidays.
@@ -38,19 +41,15 @@ pub fn canonical_order(times: &[f64], values: &[f64]) -> Vec<usize> {
     keyed.into_iter().map(|row| row.2).collect()
 }
 
-/// Whether rows that are labelled with their year or month are a finer series, such as that of the trading days. Its
-/// `periods` follow each other, have more even counts than random events have, and are not ranked by size within.
-pub fn is_finer_series(periods: &[f64], values: &[f64]) -> bool {
+/// Whether rows that are labelled with their year or month may be in time order within it, as daily values would be.
+/// That needs `periods` that follow each other, and values that are not ranked by size within them.
+pub fn may_be_in_order(periods: &[f64], values: &[f64]) -> bool {
     let steps = gaps_of(periods);
-    let counts = run_lengths(periods);
-    let usual = quantile(&counts, 0.5);
-    let deviations: Vec<f64> = counts.iter().map(|count| (count - usual).abs()).collect();
     let moves: Vec<f64> =
         gaps_of(values).into_iter().zip(&steps).filter(|m| *m.1 == 0.0).map(|m| m.0).collect();
     let (up, down) = (share(&moves, |&step| step > 0.0), share(&moves, |&step| step < 0.0));
     (steps.iter().all(|&step| step >= 0.0) || steps.iter().all(|&step| step <= 0.0))
-        && quantile(&deviations, 0.5) <= usual.sqrt() / 3.0
-        && up.min(down) > up.max(down) / 3.0
+        && up.min(down) > RANKED_SHARE * (up + down)
 }
 
 /// Whether times repeat as those of copied rows or of pooled series do, and not by chance, as those of events do.

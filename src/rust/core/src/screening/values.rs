@@ -26,14 +26,16 @@ const OTHER_CODES: [f64; 6] = [999.25, 7777., 8888., 32767., 32768., 65535.];
 const LEAST_FILL_VALUE: f64 = 1e20;
 /// A code lies at least this share of its size away from every other value. A reading of 99.9 next to 99.8 does not.
 const CODE_DISTANCE: f64 = 0.2;
+/// A file has no more codes than this at one end.
+const MOST_CODES: usize = 4;
 
-/// The positions of suspect values, and a likely code for a missing one.
+/// The positions of suspect values, and the likely codes for a missing one.
 #[derive(Debug, Default, PartialEq)]
 pub struct Suspects {
     pub total: Vec<usize>,
     pub splits: Vec<usize>,
     pub capped: Vec<usize>,
-    pub code: Option<f64>,
+    pub codes: Vec<f64>,
 }
 
 /// The suspects among finite losses, of which there must be at least one.
@@ -41,8 +43,8 @@ pub fn suspects(values: &[f64]) -> Suspects {
     let (positions, top) = largest(values);
     let least = range(values).0;
     let are_returns = least < 0.0 && top.get(MOST_SPLITS).is_some_and(|&value| value < LARGEST_USUAL_RETURN);
-    let code = [top[0], least.min(0.0)].into_iter().find(|&value| is_code(value, values, top[0]));
-    let capped = is_capped(&top) && code != Some(top[0]);
+    let codes = [codes_at(top[0].max(0.0), values), codes_at(least.min(0.0), values)].concat();
+    let capped = is_capped(&top) && !codes.contains(&top[0]);
     Suspects {
         total: positions[..usize::from(is_total(&top, sum_about(values, 0.0)))].to_vec(),
         splits: positions[..if are_returns { split_count(&top) } else { 0 }].to_vec(),
@@ -51,7 +53,7 @@ pub fn suspects(values: &[f64]) -> Suspects {
         } else {
             Vec::new()
         },
-        code,
+        codes,
     }
 }
 
@@ -103,32 +105,72 @@ fn is_capped(top: &[f64]) -> bool {
     }
 }
 
-/// Whether the largest or the least of the `values`, `end`, stands apart from them and is written as codes are.
-fn is_code(end: f64, values: &[f64], greatest: f64) -> bool {
-    let size = end.abs();
-    let nines = [1.0, 10.0, 100.0, 1000.0].into_iter().any(|shift| {
-        let next = size * shift + 1.0;
-        size > 9.0 && next > 99.0 && (next - 10f64.powf(next.log10().round())).abs() < 0.01
-    });
-    let negative_whole = end < 0.0 && end.fract() == 0.0;
-    if !(nines || negative_whole || OTHER_CODES.contains(&size) || size >= LEAST_FILL_VALUE) {
-        return false;
-    }
-    let others = || values.iter().copied().filter(|&value| value != end);
-    let distance = others().map(|value| (value - end).abs()).fold(f64::INFINITY, f64::min);
-    if distance.is_infinite() || distance < CODE_DISTANCE * size {
-        return false;
-    }
-    if size >= LEAST_FILL_VALUE {
-        return distance > 0.999 * size;
-    }
-    // Amounts that cannot be negative may use any negative number, such as -1. Small counts may really have it.
-    let is_only_negative = || {
-        let count = share(values, |&value| value == end) * values.len() as f64;
-        let are_amounts = greatest > 20.0 || greatest.fract() != 0.0;
-        are_amounts && count > 1.5 && count < values.len() as f64 / 2.0 && others().all(|value| value >= 0.0)
+/// The digits of a size of at least 9, without its decimal point, if it has no more than three decimals.
+fn digits(size: f64) -> Option<f64> {
+    let shifted = [1.0, 10.0, 100.0, 1000.0].map(|shift| size * shift);
+    shifted.into_iter().find(|whole| size >= 9.0 && (whole - whole.round()).abs() < 0.005).map(f64::round)
+}
+
+/// The row of nines that has as many digits.
+fn nines_like(digits: f64) -> f64 {
+    10f64.powi(digits.log10() as i32 + 1) - 1.0
+}
+
+/// Whether a value is written as the usual codes are: 99, 999.9, -9999 and a few others.
+fn is_usual_code(value: f64) -> bool {
+    let size = value.abs();
+    digits(size).is_some_and(|digits| digits > 9.0 && digits == nines_like(digits))
+        || OTHER_CODES.contains(&size)
+        || size >= LEAST_FILL_VALUE
+}
+
+/// Whether a value is written as the codes are that go with those: 888.8, 7777, 9998 or 999.7.
+fn is_like_a_code(value: f64) -> bool {
+    let is_like = |digits: f64| {
+        digits > 99.0 && (nines_like(digits) - digits < 4.0 || digits % (nines_like(digits) / 9.0) == 0.0)
     };
-    nines || OTHER_CODES.contains(&size) || is_only_negative()
+    is_usual_code(value) || digits(value.abs()).is_some_and(is_like)
+}
+
+/// The codes at the end of the `values` where `end` lies. They stand apart from all other values.
+fn codes_at(end: f64, values: &[f64]) -> Vec<f64> {
+    if !is_like_a_code(end) {
+        return if is_only_negative(end, values) { vec![end] } else { Vec::new() };
+    }
+    let outward = |value: f64| value * end.signum();
+    let ordinary = values.iter().filter(|&&value| !is_like_a_code(value) || outward(value) < 0.0);
+    let edge = ordinary.map(|&value| outward(value)).fold(f64::NEG_INFINITY, f64::max);
+    let mut found: Vec<f64> = values
+        .iter()
+        .copied()
+        .filter(|&value| (1.0 - CODE_DISTANCE) * outward(value) > edge.max(0.0))
+        .collect();
+    found.sort_unstable_by(f64::total_cmp);
+    let count = found.len();
+    found.dedup();
+    // Data in huge units have many values of the size of a fill value.
+    let are_codes = edge.is_finite()
+        && found.len() <= MOST_CODES
+        && (count > found.len() || found.iter().any(|&value| is_usual_code(value)));
+    found.retain(|_| are_codes);
+    found
+}
+
+/// Amounts that cannot be negative may use any whole negative number as a code, such as -1. It must be repeated, and
+/// be no natural next step below the values that are least.
+fn is_only_negative(least: f64, values: &[f64]) -> bool {
+    if least >= 0.0 || least.fract() != 0.0 {
+        return false;
+    }
+    let above =
+        |floor: f64| values.iter().copied().filter(|&value| value > floor).fold(f64::INFINITY, f64::min);
+    let (next, own_share) = (above(least), share(values, |&value| value == least));
+    // A pile of zeros, as of dry days, shows the floor of amounts. Among small counts it does not.
+    let is_floor = share(values, |&value| value == next) > 0.2 && above(20.0).is_finite();
+    next >= 0.0
+        && own_share * values.len() as f64 > 1.5
+        && own_share < 0.5
+        && (is_floor || next - least > 4.0 * (above(next) - next))
 }
 
 #[cfg(test)]
@@ -143,24 +185,33 @@ mod tests {
     #[test]
     fn codes_stand_apart_at_either_end() {
         for code in [99.0, 999.9, f64::from(999.9f32), 9999.0, -9.99, -999.0, -32768.0, 1e20, 9.96921e36] {
-            assert_eq!(with(&[code]).code, Some(code));
+            assert_eq!(with(&[code]).codes, [code]);
         }
-        assert_eq!(with(&[-1.0, -1.0]).code, Some(-1.0));
-        assert_eq!(with(&[999.0; 9]), Suspects { code: Some(999.0), ..Suspects::default() });
+        for codes in [[888.8, 999.9], [999.8, 999.9], [999.0, 999.9], [-9999.0, -9998.0], [9999.0, -999.0]] {
+            assert_eq!(with(&codes).codes, codes);
+        }
+        assert_eq!(with(&[-1.0, -1.0]).codes, [-1.0]);
+        assert_eq!(with(&[888.8, 888.8]).codes, [888.8]);
+        assert_eq!(with(&[999.0; 9]), Suspects { codes: vec![999.0], ..Suspects::default() });
     }
 
     #[test]
     fn readings_are_no_codes() {
-        for extra in
-            [&[99.9, 99.8][..], &[999.0, 999.0, 5000.0], &[1000.0], &[-1.0], &[-1.0, -1.0, -0.5], &[1e8]]
-        {
-            assert_eq!(with(extra).code, None, "{extra:?}");
+        let readings: [&[f64]; 7] = [
+            &[99.9, 99.5],
+            &[999.0, 999.0, 5000.0],
+            &[1000.0],
+            &[-1.0],
+            &[-1.0, -1.0, -0.5],
+            &[1e8],
+            &[888.0],
+        ];
+        for extra in readings {
+            assert_eq!(with(extra).codes, [], "{extra:?}");
         }
-        assert_eq!(suspects(&[-1.0, -1.0, 0.0, 1.0, 2.0, 0.0, 3.0]).code, None);
-        assert_eq!(
-            suspects(&gp_draws(500, 0.1, 1).iter().map(|x| 1e25 * x).collect::<Vec<f64>>()).code,
-            None
-        );
-        assert_eq!(suspects(&[999.0]), Suspects::default());
+        let degrees: Vec<f64> = [-1, -1].into_iter().chain(0..30).map(f64::from).collect();
+        for values in [degrees, gp_draws(500, 0.1, 1).iter().map(|x| 1e25 * x).collect(), vec![999.0]] {
+            assert_eq!(suspects(&values).codes, []);
+        }
     }
 }
