@@ -53,7 +53,7 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
     table_losses(if (na.rm) shared_times(own, lapply(own, `[[`, "slots")) else own, by, average, place)
   })
   stacked <- function(part, join) do.call(join, lapply(tables, `[[`, part))
-  found <- list(losses = stacked("losses", rbind), rows = stacked("rows", c), times = stacked("times", c))
+  found <- if (length(tables) == 1) tables[[1]] else Map(stacked, names(tables[[1]]), c(rbind, c, c))
   shaped <- if (is.data.frame(prices)) frame_like(prices, found, input) else shaped_like(prices, found, input)
   labels <- names(groups[[1]])
   as_known_losses(shaped, input, list(series = labels, summable = if (!is.null(labels)) by))
@@ -103,16 +103,15 @@ table_losses <- function(series, by, average, place) {
   each <- lapply(series, `[[`, "slots")
   slots <- if (all_identical(each)) each[[1]] else sort(unique(unlist(each)))
   table <- matrix(NA_real_, length(slots), length(series))
-  rows <- integer(length(slots))
-  times <- series[[1]]$times[rep(NA_integer_, length(slots))]
   for (position in seq_along(series)) {
     at <- if (length(each[[position]]) == length(slots)) seq_along(slots) else match(each[[position]], slots)
     table[at, position] <- series[[position]]$values
-    if (any(rows[at] == 0)) {
-      rows[at] <- series[[position]]$rows
-      times[at] <- series[[position]]$times
-    }
   }
+  # Each row of the table takes its row and its time from a series that has it.
+  whole <- match(length(slots), lengths(each))
+  part <- function(name) do.call(c, unname(lapply(series, `[[`, name)))[match(slots, unlist(each))]
+  rows <- if (is.na(whole)) part("rows") else series[[whole]]$rows
+  times <- if (is.na(whole)) part("times") else series[[whole]]$times
   if (by != "observation") {
     period <- period_numbers(times, by)
     last <- !duplicated(period, fromLast = TRUE)

@@ -76,7 +76,7 @@ disqualifying_cautions <- c("IndexAtBound", "NotHeavy", "NoJointExtremes")
 
 # Warns of those in a `caution` column, for a result that has no such column of its own.
 warn_of_cautions <- function(column) {
-  for (code in disqualifying_cautions) {
+  for (code in if (any(nzchar(column))) disqualifying_cautions) {
     if (any(has_caution(column, code)) && first_in_call(code)) {
       alert("caution", paste("Caution:", caution_table[[code]][2]))
     }

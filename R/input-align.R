@@ -10,22 +10,20 @@ pairing_keys <- function(series) {
   sorted <- is.na(Position(function(record) !in_order(record$values), series))
   groups <- if (sorted) names(series) else lapply(series, function(record) record$key$group)
   # Each group's numbers start beyond all those of the group before.
-  Map(function(record, group) record$slots + 2^32 * group, series, match(groups, unique(groups)))
+  starts <- 2^32 * (match(groups, unique(groups)) - 1)
+  Map(function(record, start) if (start > 0) record$slots + start else record$slots, series, starts)
 }
 
-# The same from their times, or NULL unless all have dates or all are a ts. Weekly or monthly losses match by period.
+# The same from their times, or NULL unless all have dates or all are a ts.
 clock_keys <- function(series) {
   part <- function(name) lapply(series, .subset2, name)
   frequencies <- field_of(part("covers"), "frequency")
-  by <- series[[1]]$summable
   if (any(lengths(part("times")) == 0) || !length(frequencies) %in% c(0, length(series))) {
     NULL
   } else if (all_identical(part("times"))) {
     rep(list(as.double(series[[1]]$times)), length(series))
   } else if (length(frequencies) > 0) {
     lapply(part("times"), function(time) round(time * frequencies[[1]], 3))
-  } else if (isTRUE(by != "observation") && all_identical(part("summable"))) {
-    lapply(part("times"), period_numbers, by)
   } else {
     time_keys(part("times"))
   }
@@ -71,7 +69,8 @@ at_shared_keys <- function(series, keys) {
       sums <- rowsum(cbind(record$values[inside], 1), findInterval(own[inside], shared, left.open = TRUE))
       added <- sums[, 2] <= longest_closure * stats::median(sums[, 2])
       kept$values[added] <- sums[added, 1]
-      exact <- all(added)
+      # Weeks or months that end on different days are merged, which matters if it is common.
+      exact <- all(added) && (record$summable == "observation" || mean(sums[, 2] > 1) < doubtful_share)
     }
     if (exact) kept else with_unlike_times(kept)
   }, series, keys)
@@ -85,21 +84,23 @@ with_unlike_times <- function(record) {
   with_doubts(record, list(UnlikeTimes = if (!is.null(dates_of(record)) && any(record$values < 0, na.rm = TRUE)) {
     paste(
       "Dates that some series lack, such as holidays, were left out. A loss that spans such a date then meets one",
-      "that does not, which overstates the risk of a hedge. Give as_losses() all the prices in one table."
+      "that does not, which overstates the risk of a hedge. Give as_losses() a column of prices for each series, with",
+      "`na.rm = TRUE`."
     )
   }))
 }
 
 # The `series`, whose observations are aligned, at those that none is missing.
 complete_series <- function(series) {
-  given <- Reduce(`&`, lapply(series, function(record) !is.na(record$values)))
+  given <- Reduce(`&`, lapply(Filter(anyNA, values_of(series)), Negate(is.na)), TRUE)
   if (all(given)) series else lapply(series, function(record) with_unlike_times(without_missing(record, given)))
 }
 
 # The `series` at the times at which each has a value. Missing values must have been checked.
 shared_times <- function(series, keys = pairing_keys(series)) {
   shared <- complete_series(at_shared_keys(series, keys))
-  warn_of_lost_history(vapply(series, function(record) sum(!is.na(record$values)), 0), length(shared[[1]]$values))
+  count <- function(values) if (anyNA(values)) sum(!is.na(values)) else length(values)
+  warn_of_lost_history(vapply(values_of(series), count, 0), length(shared[[1]]$values))
   shared
 }
 
@@ -111,12 +112,12 @@ clean_together <- function(series, least, args = "x") {
   } else {
     do.call(c, lapply(seq_along(series), function(at) clean_series(series[at], least = least, arg = args[at])))
   }
+  if (identical(lapply(clean, .subset2, "rows"), lapply(series, .subset2, "rows"))) {
+    return(clean)
+  }
   first <- order(vapply(series, function(record) is.null(record$times), TRUE), names(series))[1]
   order <- match(clean[[first]]$rows, series[[first]]$rows)
-  Map(function(record, before) {
-    rows <- before$rows[order]
-    if (identical(record$rows, rows)) record else subset_record(record, match(rows, record$rows))
-  }, clean, series)
+  Map(function(record, before) subset_record(record, match(before$rows[order], record$rows)), clean, series)
 }
 
 # The `series` with the doubt that nothing but their order pairs their rows.

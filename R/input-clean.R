@@ -58,6 +58,9 @@ check_length <- function(n, least, place) {
 
 # Which `values` are not missing, once they are checked. `rows` has their rows in the input.
 given_values <- function(values, na.rm, place, rows = seq_along(values)) {
+  if (isTRUE(call_core(rs_inspect, x = as.double(values))$size < 1e300)) {
+    return(rep(TRUE, length(values)))
+  }
   if (any(is.infinite(values))) {
     refuse(
       "data", sprintf("%s has an infinite value at position %d.", place, min(rows[is.infinite(values)])),
@@ -90,7 +93,7 @@ given_in_each <- function(series, na.rm, arg) {
 }
 
 # Refuses `series` that have two values at one time, or at one of their `keys`.
-check_dates_distinct <- function(series, arg, keys = lapply(series, dates_of)) {
+check_dates_distinct <- function(series, arg, keys = lapply(lapply(series, dates_of), as.double)) {
   for (at in which(vapply(keys, is.unsorted, TRUE, strictly = TRUE))) {
     for (time in format(series[[at]]$times[anyDuplicated(keys[[at]])])) {
       refuse(

@@ -3,9 +3,9 @@
 # The `record` with the doubts that its values and times raise. `use` is that of `clean_series()`.
 screened_record <- function(record, use) {
   found <- call_core(rs_suspects, x = record$values)
-  rows <- lapply(found[c("Total", "Split", "Capped")], function(at) record$rows[at])
   # Only in a sample is a repeated largest value a limit, and censored claims state theirs.
-  rows <- rows[c(!"Total" %in% names(record$doubts), TRUE, use == "sample") & is.null(record$claims)]
+  codes <- c(if (is.null(record$doubts$Total)) "Total", "Split", if (use == "sample") "Capped")
+  rows <- if (any(lengths(found) > 0) && is.null(record$claims)) lapply(found[codes], function(at) record$rows[at])
   record <- with_doubts(record, c(rows, list(
     MissingCode = if (length(found$codes) > 0) {
       sprintf(paste(
@@ -137,7 +137,7 @@ upper_doubts <- c("Total", "Split", "Capped", "Gains", "Negative")
 #' @param codes The doubts to warn of. A result that has no place for cautions needs all, but a limit is no error.
 #' @noRd
 warn_of_doubts <- function(series, arg = "x", upper = TRUE, codes = setdiff(names(caution_table), "Capped")) {
-  for (at in seq_along(series)) {
+  for (at in which(lengths(lapply(series, .subset2, "doubts")) > 0)) {
     doubts <- series[[at]]$doubts
     for (one in which(names(doubts) %in% codes & (upper | !names(doubts) %in% upper_doubts))) {
       code <- names(doubts)[one]

@@ -70,7 +70,8 @@ with_estimated_rate <- function(record) {
 absence_of <- function(record) {
   words <- name_words(record$key$column %||% "")
   least <- min(record$values)
-  if (is_named(words, "amount") && least >= 0) {
+  # A column of losses may as well hold the total of each day that was recorded.
+  if (is_named(words, "amount") && least >= 0 && !grepl("loss", words, fixed = TRUE)) {
     "no_loss"
   } else if (is_named(words, "maximum") || least == 0 && mean(record$values == 0) > doubtful_share) {
     "unrecorded"

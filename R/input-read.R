@@ -170,7 +170,7 @@ arrange_records <- function(roles, stated, size, arg, prices) {
     Map(function(record, own) {
       record$values <- pick(column, own)
       record$key[c("column", "position")] <- list(names[at], roles$value[at])
-      record <- with_doubts(record, c(doubts, table_doubts(roles, own)))
+      record <- with_doubts(record, c(doubts, if (!is.null(roles$words)) table_doubts(roles, own)))
       given <- if (ragged && anyNA(record$values[c(1, length(own))])) which(!is.na(record$values))
       if (length(given) > 0) subset_record(record, given[1]:given[length(given)]) else record
     }, blanks, members)

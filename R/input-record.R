@@ -35,7 +35,8 @@ subset_record <- function(record, kept) {
 
 # The `record` with the further `doubts` that are not empty, and that the user has not settled.
 with_doubts <- function(record, doubts) {
-  record$doubts <- c(record$doubts, doubts[lengths(doubts) > 0 & !names(doubts) %in% record$settled])
+  doubts <- doubts[lengths(doubts) > 0]
+  if (length(doubts) > 0) record$doubts <- c(record$doubts, doubts[!names(doubts) %in% record$settled])
   record
 }
 

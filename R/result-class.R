@@ -182,7 +182,8 @@ rbind.expectail_estimate <- function(...) {
 result_source <- function(series, request) {
   kept <- lapply(series, function(record) {
     slots <- record[["pairing"]] %||% seq_along(record$values)
-    new_record(record$values, slots = slots, claims = record$claims, doubts = Filter(is.numeric, record$doubts))
+    of_rows <- vapply(record$doubts, is.numeric, TRUE)
+    new_record(record$values, slots = slots, claims = record$claims, doubts = if (any(of_rows)) record$doubts[of_rows])
   })
   list(series = kept, request = request)
 }

@@ -35,6 +35,7 @@ test_that("absent rows of a grid get the reading that its values suggest, and th
   wet <- rain[rain$rain > 0, ]
   expect_rate(wet, nrow(wet) / 40, "AbsentRows")
   expect_match(return_level(wet, 50)$caution, "taken as times without a loss.*per_year = 365.2")
+  expect_rate(setNames(wet, c("date", "loss")), nrow(wet) / 40, "AbsentRows")
   expect_rate(wet, 100, per_year = 100)
   expect_rate(rain[runif(14610) > 0.08, ], 365.2425, "AbsentRows")
   expect_rate(rain[calendar$mon %in% 5:7 & runif(14610) > 0.3, ], 92, "AbsentRows", 0.015)
