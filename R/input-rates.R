@@ -38,7 +38,8 @@ with_estimated_rate <- function(record) {
   }
   found <- call_core(rs_coverage, times = all, absence = absence_of(record))
   counted <- if (found$grid) all else given
-  rates <- length(counted) / c(found$years, found$other_years)
+  # A ts states its step, so none of its rows is absent.
+  rates <- length(counted) / c(found$years, if (is.null(record$covers$frequency)) found$other_years)
   missing <- 1 - length(given) / length(all)
   unsure <- c(
     record$covers$doubt,

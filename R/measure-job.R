@@ -66,8 +66,8 @@ job_settings <- list(
 # The settings in the `frame` of a call. If `x` is a fit, its own settings replace those that were not given.
 call_settings <- function(x, frame, question, powers) {
   own <- if (!missing(x) && inherits(x, "expectail_tail")) fit_settings(x, frame, question, powers)
-  asked <- setdiff(names(job_settings), names(own))
-  c(own, mget(asked, frame, ifnotfound = job_settings[asked]))
+  asked <- job_settings[!names(job_settings) %in% names(own)]
+  c(own, mget(names(asked), frame, ifnotfound = asked))
 }
 
 fit_settings <- function(fit, frame, question, powers) {

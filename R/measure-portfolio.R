@@ -52,11 +52,11 @@ portfolio_risk <- function(x, weights, level, measure = "expectile", k = NULL, m
   result <- job_rows(rs_portfolio, job, read_levels(level), weights = weights, shown = shown, source = NULL)
   check_defined(result)
   total <- result$estimate[result$series == "portfolio"]
-  result$gamma[result$series != "portfolio"] <- NA
-  result[c("weight", "share")] <- list(
-    rep(c(weights, sum(weights)), each = length(total)), result$estimate / replace(total, total == 0, NA)
-  )
-  result
+  with_columns(result, list(
+    gamma = replace(result$gamma, result$series != "portfolio", NA),
+    weight = rep(c(weights, sum(weights)), each = length(total)),
+    share = result$estimate / replace(total, total == 0, NA)
+  ))
 }
 
 # The `weights` in the order of the series with these `names`.

@@ -26,6 +26,7 @@ test_that("a whole grid has its own rate at any step and in any season, and stay
   expect_rate(ts(peak, 1900, frequency = 2), 2)
   expect_rate(rain[calendar$mon %in% c(2, 3, 9, 10), ], 122)
   expect_rate(treering, 1)
+  expect_rate(ts(peak, 1500, deltat = 5), 0.2)
 })
 
 test_that("absent rows of a grid get the reading that its values suggest, and the result gives the other", {

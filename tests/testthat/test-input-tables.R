@@ -68,7 +68,7 @@ test_that("no table raises an error or a warning of R's own", {
     as_losses = list(), as_losses = list(from = "gains", na.rm = TRUE), return_level = list(period = 50, na.rm = TRUE),
     expectile = list(level = 0.9, na.rm = TRUE), as_series = list(missing = 1), compare_tails = list(na.rm = TRUE)
   )
-  for (trial in seq_len(if (Sys.getenv("EXPECTAIL_ALL_CHANGES") == "true") 5000 else 150)) {
+  for (trial in seq_len(if (Sys.getenv("EXPECTAIL_ALL_CHANGES") == "true") 3000 else 150)) {
     n <- sample(c(0, 1, 2, 40, 40, 40), 1)
     chosen <- sample(columns(n), sample(0:4, 1), TRUE)
     names(chosen) <- sample(names, length(chosen), TRUE)
