@@ -56,7 +56,8 @@ as_losses <- function(prices, by = c("observation", "week", "month"), average = 
   found <- if (length(tables) == 1) tables[[1]] else Map(stacked, names(tables[[1]]), c(rbind, c, c))
   shaped <- if (is.data.frame(prices)) frame_like(prices, found, input) else shaped_like(prices, found, input)
   labels <- names(groups[[1]])
-  as_known_losses(shaped, input, list(series = labels, summable = if (!is.null(labels)) by))
+  differenced <- list(by = by, groups = unique(groups), dates = lapply(tables, function(own) as.double(own$times)))
+  as_known_losses(shaped, input, if (!is.null(labels)) list(series = labels, differenced = differenced))
 }
 
 # The positions in the input of the columns of values behind the `series`.
@@ -89,7 +90,8 @@ negated <- function(gains, na.rm) {
   } else {
     gains <- -gains
   }
-  if (na.rm) {
+  # A ts cannot lose a row without losing its times.
+  if (na.rm && !stats::is.ts(gains)) {
     kept <- stats::complete.cases(if (is.null(dim(gains))) as.double(gains) else as.data.frame(gains)[at])
     gains <- if (all(kept)) gains else if (is.null(dim(gains))) gains[kept] else gains[kept, , drop = FALSE]
   }

@@ -66,18 +66,14 @@ at_shared_keys <- function(series, keys) {
     inside <- own >= start & own <= max(shared, -Inf)
     exact <- sum(inside) == length(shared)
     if (summable && !exact) {
-      sums <- rowsum(cbind(record$values[inside], 1), findInterval(own[inside], shared, left.open = TRUE))
-      added <- sums[, 2] <= longest_closure * stats::median(sums[, 2])
-      kept$values[added] <- sums[added, 1]
+      interval <- findInterval(own[inside], shared, left.open = TRUE)
+      kept$values <- as.vector(rowsum(record$values[inside], interval))
       # Weeks or months that end on different days are merged, which matters if it is common.
-      exact <- all(added) && (record$summable == "observation" || mean(sums[, 2] > 1) < doubtful_share)
+      exact <- record$summable == "observation" || mean(duplicated(interval)) < doubtful_share
     }
     if (exact) kept else with_unlike_times(kept)
   }, series, keys)
 }
-
-# Holidays close a market for at most this many steps. A longer gap may be rows that were dropped, and is not added up.
-longest_closure <- 10
 
 # A dated return that follows a gap may span it, while the other series' return on that date does not.
 with_unlike_times <- function(record) {

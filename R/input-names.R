@@ -12,7 +12,7 @@ ends_in <- function(...) paste0("(^|[^a-z])(", paste(..., sep = "|"), ")$")
 is_one_of <- function(...) paste0("^(", paste(..., sep = "|"), ")$")
 unless <- function(exception, pattern) paste0("^(?!.*(", exception, ")).*(", pattern, ")")
 
-number_words <- "id|no|nr|nbr|num|number|ref|reference"
+number_words <- "id|identifier|no|nr|nbr|num|number|ref|reference"
 year_ending <- ends_in("year|yr|yyyy|jahr|annee|wy|ay|year (of [a-z]+|built)")
 loss_words <- "loss(es)?|claims?|paid|incurred|indemnity|severity|payments?|costs?|damages?"
 # "paid to date" and "loss per year" are amounts.
@@ -27,7 +27,7 @@ column_names <- c(
   )),
   # Among several times, that of the loss comes first, and one that is of something else comes last.
   own_time = paste(sep = "|",
-    has_word("loss|accident|occurr[a-z]*|event|incident|trade|water|hydro[a-z]*|calendar|obs|[aw]y"),
+    has_word("loss|accident|occurr[a-z]*|event|incident|trade|water|hydro[a-z]*|calendar|fiscal|financial|obs|[aw]y"),
     is_one_of("date|time|year|yr|yyyy|jahr|annee")
   ),
   other_time = has_word(
@@ -35,25 +35,26 @@ column_names <- c(
     "e?valuation|as of|download(ed)?|extract(ed)?"
   ),
   # The parts of a date.
-  year = year_ending, month = ends_in("month|mo|mon|mm|monat"), day = ends_in("day|dy|dd|da|tag|doy|yday"),
+  year = year_ending, month = ends_in("month|mo|mon|mm|monat"), day = ends_in("day|dy|dd|da|tag|doy|yday|jday"),
   quarter = ends_in("quarter|qtr"), hour = ends_in("hour|hr|hh"), minute = ends_in("minute|mi"),
   clock = is_one_of("time|zeit|hour|hr|he|hour ending|hr ?mn|hhmm"),
   # Whole numbers under these names are labels, and are never the time.
   identifier = paste(sep = "|",
     ends_in(number_words, "code|zip|postcode"), is_one_of("policy|region|row|obs|id(pol|claim)|permno|gvkey|ticker"),
-    is_one_of(paste0("(policy|claim|row|customer|contract) ?(key|", number_words, ")"), "symbol")
+    is_one_of(paste0("(policy|claim|row|object|customer|contract) ?(key|", number_words, ")"), "symbol")
   ),
   claim_number = is_one_of(
-    paste0("(claim|clm|loss|event|incident|case|file|occurrence) ?(", number_words, ")"), "id ?claim|claim (key|code)"
+    paste0("(claim|clm|loss|event|incident|accident|case|file|occurrence) ?(key|", number_words, ")"),
+    "id ?claim|claim code"
   ),
   site = is_one_of(paste0(
     "(weather )?(station|site|gauge|gage|stn|sta|sensor|buoy|location|wmo|usaf|wban) ?(code|name|", number_words, ")?"
   )),
   row_number = is_one_of("x|1|v1|index|unnamed 0"),
   # These may describe a site.
-  latitude = is_one_of("(station |site |dec )?(lat(itude)?|northing)( \\w{1,3})?"),
-  longitude = is_one_of("(station |site |dec )?(lon(g|gitude)?|lng|easting)( \\w{1,3})?"),
-  elevation = is_one_of("(station |site )?(elev(ation)?|alt(itude)?)( \\w{1,3})?"),
+  latitude = is_one_of("(station |site |dec )?(lat(itude)?|northing)( (deg|dd|va|m|ft))?"),
+  longitude = is_one_of("(station |site |dec )?(lon(g|gitude)?|lng|easting)( (deg|dd|va|m|ft))?"),
+  elevation = is_one_of("(station |site )?(elev(ation)?|alt(itude)?)( (deg|dd|va|m|ft))?"),
   # Numbers under these names are never the time.
   measured = has_word(
     loss_words, "amount|size|value|price|returns?|ret|pnl|profits?|duration|outage|downtime|delay|wait[a-z]*|length",

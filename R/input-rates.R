@@ -70,11 +70,11 @@ with_estimated_rate <- function(record) {
 # What an absent row is likely to mean, by the name of the values, or else by whether quiet days have a row of 0.
 absence_of <- function(record) {
   words <- name_words(record$key$column %||% "")
-  least <- min(record$values)
-  # A column of losses may as well hold the total of each day that was recorded.
-  if (is_named(words, "amount") && least >= 0 && !grepl("loss", words, fixed = TRUE)) {
+  zeros <- if (min(record$values) >= 0) mean(record$values == 0) else NA
+  # Some claims are nil, but not a third. A column of losses may as well hold the total of each day that was recorded.
+  if (is_named(words, "amount") && isTRUE(zeros < 1 / 3) && !grepl("loss", words, fixed = TRUE)) {
     "no_loss"
-  } else if (is_named(words, "maximum") || least == 0 && mean(record$values == 0) > doubtful_share) {
+  } else if (is_named(words, "maximum") || isTRUE(zeros > doubtful_share)) {
     "unrecorded"
   } else {
     "unknown"

@@ -50,8 +50,9 @@ yearly_frequencies <- c(4, 12, 52, 240:262, 360:366)
 #' @export
 read_records.ts <- function(x, arg, prices) {
   scale <- stats::tsp(x)
-  doubt <- if (scale[1] >= 0 && !is_year(scale[1]) && !round(scale[3]) %in% yearly_frequencies) {
-    sprintf("The ts starts at %g, which is no year, but its frequency of %g is taken as yearly.", scale[1], scale[3])
+  # Years may start before the common era, but no record or projection runs on to the year 3000.
+  doubt <- if ((scale[1] >= 0 && !is_year(scale[1]) || scale[2] > 3000) && !round(scale[3]) %in% yearly_frequencies) {
+    sprintf("The ts runs from %g to %g, and its frequency of %g is taken as yearly.", scale[1], scale[2], scale[3])
   }
   time <- list(times = as.vector(stats::time(x)), covers = list(unit = 1, frequency = scale[3], doubt = doubt))
   read_array(unclass(x), arg, prices, time)
@@ -155,10 +156,16 @@ arrange_records <- function(roles, stated, size, arg, prices) {
   members <- if (is.null(roles$groups)) list(order) else unname(split(order, roles$groups$number[order]))
   whole <- length(members) == 1 && !is.unsorted(order)
   pick <- function(values, own) if (whole) values else values[own]
+  # Losses from as_losses() add up only while none of a series' rows has been dropped from between the others.
+  summable <- function(own, group) {
+    made <- stated$differenced
+    dates <- if (!is.null(made)) made$dates[match(list(group), made$groups)][[1]]
+    if (length(dates) > 0 && isTRUE(all(diff(match(as.double(time$times[own]), dates)) == 1))) made$by
+  }
   blanks <- Map(function(own, group) {
     new_record(
       numeric(), list(group = group), pick(roles$rows, own), size, seq_along(own), pick(time$times, own),
-      pick(time$periods, own), as.list(time$covers), settled = settled_doubts(stated), summable = stated$summable
+      pick(time$periods, own), as.list(time$covers), settled = settled_doubts(stated), summable = summable(own, group)
     )
   }, members, roles$groups$keys %||% list(NULL))
   doubts <- c(roles$doubts, stated$doubts)

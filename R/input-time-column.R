@@ -51,7 +51,8 @@ find_time <- function(table, free, arg, prices) {
   # A year that is named as the loss's own is a rival to a date, if it is not that date's year or water year.
   rivals <- found[Filter(function(at) {
     coarser <- grade[at] > max(grade[best], 2)
-    at != best && (!coarser || grade[at] == 4 && own[at]) && !same_times(found[[at]], time, prices, coarser)
+    given <- !is.null(found[[at]]$error) || !all(is.na(found[[at]]$times))
+    at != best && given && (!coarser || grade[at] == 4 && own[at]) && !same_times(found[[at]], time, prices, coarser)
   }, seq_along(found))]
   time[c("spent", "rivals")] <- list(field_of(found, "columns"), field_of(rivals, "columns"))
   with_clock(time, table, setdiff(which(free), time$columns))
@@ -85,12 +86,12 @@ column_times <- function(table, free, prices) {
   }))
 }
 
-# Whether `one` time is at most a day from the `other`, or a year if it is `yearly`. For prices it is enough that they
-# put the rows in one order.
+# Whether `one` time is at most a day from the `other`, or holds it in one year if it is `yearly`. For prices it is
+# enough that they put the rows in one order.
 same_times <- function(one, other, prices, yearly) {
   years <- function(it) as.double(it$times) * (it$unit %||% NA) + 1970 * inherits(it$times, c("Date", "POSIXct"))
-  apart <- abs(years(one) + yearly / 2 - years(other))
-  all(apart <= if (yearly) 1.5 else 1.01 / days_in_year, na.rm = TRUE) && !all(is.na(apart)) ||
+  apart <- stats::na.omit(years(other) - years(one))
+  length(apart) > 0 && (if (yearly) diff(range(apart)) < 1.01 else max(abs(apart)) < 1.01 / days_in_year) ||
     prices && is.null(one$error) && identical(order(one$times), order(other$times))
 }
 
@@ -120,7 +121,9 @@ time_doubts <- function(table, time, free) {
       ), names[at], quoted(text[!is.na(text)][1]))
     }
   })
-  odd <- length(time$rivals) > 0 || any(is_named(table$words[time$columns], "other_time"))
+  # Valuation dates that follow each other are the time of a fund's prices.
+  foreign <- any(is_named(table$words[time$columns], "other_time"))
+  odd <- length(time$rivals) > 0 || foreign && (anyDuplicated(time$times) > 0 || !in_order(time$times))
   c(`names<-`(unread, rep("UnreadTime", length(unread))), list(UnsureTime = if (odd) {
     sprintf(
       "The time of each loss was taken from %s%s. State that, or another column, with as_series(x, time = %s).",

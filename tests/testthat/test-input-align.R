@@ -68,11 +68,12 @@ test_that("the rows of one date have no order, and those of one year only if the
   expect_identical(coef(fit), coef(arma_garch(dax)))
 })
 
-test_that("a gap that no holiday explains is not added up, and months that end on different days get a caution", {
+test_that("rows that were dropped are no holidays, and months that end on different days get a caution", {
   losses <- quiet(as_losses(long))
-  cut <- losses[losses$ticker == "future" | !losses$date %in% wide$date[1450:1600], ]
+  cut <- losses[losses$ticker == "future" | !losses$date %in% wide$date[1:18 * 100], ]
+  expect_false("UnlikeTimes" %in% codes_of(hedge(losses[losses$date > "2001-01-01", ])))
   expect_true("UnlikeTimes" %in% codes_of(hedge(cut)))
-  expect_lt(suppressWarnings(hedge(cut))$estimate[3], 1.3 * hedge(losses)$estimate[3])
+  expect_identical(hedge(cut)$estimate, hedge(`attr<-`(cut, "expectail_roles", NULL))$estimate)
   working <- long[long$ticker == "future" | as.POSIXlt(long$date)$wday %in% 1:5, ]
   expect_true("UnlikeTimes" %in% codes_of(hedge(as_losses(working, "month"))))
   expect_lt(hedge(quiet(as_losses(long, "week")))$estimate[3], 1.3 * hedge(as_losses(wide, "week"))$estimate[3])

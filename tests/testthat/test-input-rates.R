@@ -25,6 +25,10 @@ test_that("a whole grid has its own rate at any step and in any season, and stay
   expect_rate(rain[calendar$mday == 1 & calendar$mon %in% c(0, 6), ], 2)
   expect_rate(ts(peak, 1900, frequency = 2), 2)
   expect_rate(rain[calendar$mon %in% c(2, 3, 9, 10), ], 122)
+  expect_rate(rain[calendar$mon %in% 5:7 | calendar$mon == 8 & calendar$year == 95, ], 92.75)
+  edges <- matrix(sample(-8:8, 80, TRUE), 40)[calendar$year - 80, ]
+  ragged <- rain[calendar$yday > 150 + edges[, 1] & calendar$yday < 243 + edges[, 2], ]
+  expect_rate(ragged, nrow(ragged) / 40)
   expect_rate(treering, 1)
   expect_rate(ts(peak, 1500, deltat = 5), 0.2)
 })
@@ -39,6 +43,7 @@ test_that("absent rows of a grid get the reading that its values suggest, and th
   expect_rate(setNames(wet, c("date", "loss")), nrow(wet) / 40, "AbsentRows")
   expect_rate(wet, 100, per_year = 100)
   expect_rate(rain[runif(14610) > 0.08, ], 365.2425, "AbsentRows")
+  expect_rate(setNames(rain, c("date", "amount"))[runif(14610) > 0.85, ], 365.2425, "AbsentRows")
   expect_rate(rain[calendar$mon %in% 5:7 & runif(14610) > 0.3, ], 92, "AbsentRows", 0.015)
   expect_rate(rain[!calendar$year %in% 90:97, ], 365.2425, "UnsureRate")
   expect_rate(rain[calendar$mon %in% 5:7 & !calendar$year %in% 90:97, ], 92, "UnsureRate")
@@ -48,7 +53,8 @@ test_that("events cover the time from the first to the last", {
   for (least in c(15, 40)) expect_rate(rain[rain$rain > least, ], sum(rain$rain > least) / 40, tolerance = 0.03)
   expect_rate(setNames(rain[rain$rain > 0, ], c("date", "claim")), sum(rain$rain > 0) / 40)
   expect_rate(data.frame(date = sample(rain$date, 6000), paid = rexp(6000) * rbinom(6000, 1, 0.8)), 150)
-  expect_rate(data.frame(date = as.Date("1900-01-01") + sample(36500, 25), peak = peak[1:25]), 0.25, tolerance = 0.15)
+  days <- sample(36500, 15)
+  expect_rate(data.frame(date = as.Date("1900-01-01") + days, peak = peak[1:15]), 14 * 365.2425 / diff(range(days)))
   expect_rate(data.frame(year = c(2001:2005, 2010:2014), loss = rexp(1400)), 100, "UnsureRate")
 })
 
@@ -59,6 +65,9 @@ test_that("one value a year is one a year, whichever month starts the year", {
   expect_rate(data.frame(wy = sort(sample(1900:2020, 20)), peak = peak[1:20]), 1, "AbsentRows", 0)
   expect_rate(floods[sort(sample(60, 22)), ], 1, "AbsentRows", 0)
   expect_rate(data.frame(year = sort(sample(1901:2020, 60)), damage = peak[1:60]), 1, "AbsentRows", 0)
+  expect_rate(data.frame(year = sort(sample(1801:2020, 70)), deaths = peak[1:70]), 1, "AbsentRows", 0)
+  rare <- data.frame(year = c(1601, sort(sample(1602:1999, 18)), 2000), deaths = peak[1:20])
+  expect_rate(rare, 0.05, "AbsentRows", 0.06)
   expect_rate(data.frame(year = seq(1500, 1995, 5), peak), 0.2, "AbsentRows")
 })
 
@@ -77,6 +86,9 @@ test_that("a change of step is flagged in every measure, and so is a time of unc
   mixed <- rain[calendar$wday == 1 | calendar$year >= 110, ]
   expect_match(extreme_quantile(mixed, 0.99)$caution, "change of step.*7 times")
   expect_rate(ts(peak, 19000), 1, "UnsureRate")
+  expect_rate(ts(rain$rain, 1981), 1, "UnsureRate")
+  expect_rate(setNames(rain, c("valuation_date", "rain")), 365.2425)
+  expect_rate(cbind(rain, closed = as.Date(NA)), 365.2425)
   expect_rate(data.frame(file = 50001:50100, peak), 365.2425, "UnsureRate")
   expect_equal(codes_of(extreme_quantile(ts(peak, 19000), 0.9)), character())
 })

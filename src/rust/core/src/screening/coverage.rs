@@ -22,8 +22,10 @@ const LEAST_HOLE: f64 = 15.0;
 const LONGEST_WEEKEND: f64 = 5.0 * DAY;
 /// A season leaves out at least this share of the year.
 const LEAST_OFF_SEASON: f64 = 0.1;
+/// A first or last season counts as a whole one if it has this share of the usual length, since lengths vary.
+const WHOLE_SEASON: f64 = 0.8;
 /// A grid has a row at this share of its steps, or more. A sparser record is a list of events.
-const LEAST_DENSITY: f64 = 0.2;
+const LEAST_DENSITY: f64 = 0.1;
 /// If random events would share a step this many times, a record in which none do has a chance under 1 in 1,000.
 const TELLING_REPEATS: f64 = 7.0;
 /// With fewer expected, events are often in different years by chance: in over 1 record in 20.
@@ -80,10 +82,12 @@ fn yearly_values(times: &[f64], absence: Absence) -> Option<Coverage> {
     // This is minus the logarithm of the chance that random events all fall in different years.
     let surprise: f64 = (0..times.len()).map(|earlier| -(1.0 - earlier as f64 / span).ln()).sum();
     let is_sure = surprise > TELLING_REPEATS;
+    let is_dense = n > span / 2.0;
     if !are_labels && surprise < NOTABLE_REPEATS {
         None
-    } else if !is_regular && (is_sure || are_labels || n > span / 2.0 || absence == Absence::Unrecorded) {
-        yearly((!is_sure || absence == Absence::NoLoss).then_some(span))
+    } else if !is_regular && (is_sure || is_dense || absence == Absence::Unrecorded) {
+        let is_clear = is_sure && (absence == Absence::Unrecorded || is_dense && absence == Absence::Unknown);
+        yearly((!is_clear).then_some(span))
     } else {
         Some(Coverage { other_years: Some(n), ..events(times) })
     }
@@ -96,31 +100,31 @@ fn grid(times: &[f64], absence: Absence) -> Option<Coverage> {
     // Random gaps have a standard deviation as large as their mean.
     let is_even = n == count && gaps.len() >= 20 && variance(&gaps).sqrt() < 0.7 * mean(&gaps);
     let step = common_step(&gaps).or_else(|| is_even.then(|| mean(&gaps)))?;
-    let seasons = Seasons::of(&moments, 1.5 * step);
-    let length = seasons.as_ref().map_or(1.0, |seasons| 1.0 - seasons.skipped_before(f64::INFINITY, step));
-    // This clock counts years, and stands still outside the seasons.
-    let clock = |&time: &f64| match &seasons {
-        Some(seasons) => {
-            let (year, phase) = seasons.place(time);
-            year + (phase - seasons.skipped_before(phase, step)) / length
-        }
-        None => time,
-    };
-    let elapsed = gaps_of(&moments.iter().map(clock).collect::<Vec<f64>>());
-    let span = elapsed.iter().sum::<f64>() + if seasons.is_some() { step / length } else { mean(&gaps) };
-    // Leap days move a season by a day.
-    let span = if seasons.is_some() && (span - span.round()).abs() < 0.05 { span.round() } else { span };
-    let holes = hole_years(&elapsed, LEAST_HOLE * mean(&elapsed), span);
     let week = share_of_week(&moments, step);
-    let per_year = length * week / step;
-    let steps = per_year * (span - holes);
+    // The years that the grid covers, those in its holes, and the rows that it would have if none were absent.
+    let (all, holes, steps) = match Seasons::of(&moments, 1.5 * step) {
+        Some(seasons) => {
+            let lengths = seasons.lengths(&moments, step);
+            let usual = quantile(&lengths, 0.5);
+            let lacking =
+                |length: f64| if length < WHOLE_SEASON * usual { 1.0 - length / usual } else { 0.0 };
+            let years = lengths.len() as f64 - lacking(lengths[0]) - lacking(lengths[lengths.len() - 1]);
+            let holes = seasons.spanned(&moments) - lengths.len() as f64;
+            (years, notable(holes, years + holes), lengths.iter().sum::<f64>() * week / step)
+        }
+        None => {
+            let span = gaps.iter().sum::<f64>() + mean(&gaps);
+            let holes = hole_years(&gaps, LEAST_HOLE * mean(&gaps), span);
+            (span - holes, holes, (span - holes) * week / step)
+        }
+    };
     let by_chance = n - steps * (1.0 - (-n / steps).exp());
     let is_telling = by_chance >= TELLING_REPEATS && count >= LEAST_DENSITY * steps || count > 0.9 * steps;
     if !(is_even || is_telling && n - count < by_chance / 3.0) {
         return None;
     }
     let allowed = DOUBTFUL_SHARE + if week < 0.9 { HOLIDAY_SHARE } else { 0.0 };
-    let (read, all) = (count / per_year, span - holes);
+    let read = all * count / steps;
     let (years, other_years) = match absence {
         _ if count >= (1.0 - allowed) * steps => (all, None),
         Absence::NoLoss => return None,
@@ -139,10 +143,7 @@ fn events(times: &[f64]) -> Coverage {
     let step = common_step(&gaps).filter(are_periods);
     let least_hole = step.map_or(LEAST_HOLE * mean(&gaps), |step| 1.5 * step);
     let (years, gaps) = match Seasons::of(&moments, least_hole) {
-        Some(seasons) => (
-            seasons.place(moments[moments.len() - 1]).0 - seasons.place(moments[0]).0 + 1.0,
-            gaps.iter().map(|gap| gap.floor()).collect(),
-        ),
+        Some(seasons) => (seasons.spanned(&moments), gaps.iter().map(|gap| gap.floor()).collect()),
         None => (gaps.iter().sum::<f64>() + step.unwrap_or_else(|| mean(&gaps)), gaps),
     };
     Coverage { grid: false, years, holes: hole_years(&gaps, least_hole, years), other_years: None }
@@ -155,11 +156,14 @@ fn common_step(gaps: &[f64]) -> Option<f64> {
     (share(gaps, |gap| (gap / step - (gap / step).round().max(1.0)).abs() < 0.2) >= 0.9).then_some(step)
 }
 
-/// The time in the `gaps` above `least`, or 0 if that is a small part of the `span`.
+/// The time in the `gaps` above `least`, if that is notable.
 fn hole_years(gaps: &[f64], least: f64, span: f64) -> f64 {
     let usual = quantile(gaps, 0.5);
-    let holes: f64 =
-        gaps.iter().filter(|&&gap| gap > least.max(LONGEST_WEEKEND)).map(|gap| gap - usual).sum();
+    notable(gaps.iter().filter(|&&gap| gap > least.max(LONGEST_WEEKEND)).map(|gap| gap - usual).sum(), span)
+}
+
+/// The years in `holes`, or 0 if they are a small part of the `span`.
+fn notable(holes: f64, span: f64) -> f64 {
     if holes > DOUBTFUL_SHARE * span {
         holes
     } else {
@@ -185,8 +189,8 @@ fn share_of_week(moments: &[f64], step: f64) -> f64 {
 struct Seasons {
     /// The middle of the longest of them, as a share of the calendar year. The record's own year starts there.
     origin: f64,
-    /// For each of them, its middle in the record's own year, and the time between the rows on either side of it.
-    breaks: Vec<(f64, f64)>,
+    /// The length of the shortest. A gap as long as that lies between seasons.
+    shortest: f64,
 }
 
 impl Seasons {
@@ -198,18 +202,32 @@ impl Seasons {
         let gaps = phases.windows(2).map(|pair| ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]));
         let breaks: Vec<(f64, f64)> = gaps.filter(|gap| gap.1 > least.max(LEAST_OFF_SEASON)).collect();
         let origin = breaks.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0;
-        let breaks =
-            breaks.iter().map(|&(middle, length)| ((middle - origin).rem_euclid(1.0), length)).collect();
-        (moments[moments.len() - 1] - moments[0] > 1.0).then_some(Seasons { origin, breaks })
+        let shortest = breaks.iter().map(|gap| gap.1).fold(1.0, f64::min);
+        (moments[moments.len() - 1] - moments[0] > 1.0).then_some(Seasons { origin, shortest })
     }
 
-    /// The number of the record's own year that a time lies in, and the share of that year that has passed.
-    fn place(&self, time: f64) -> (f64, f64) {
-        ((time - self.origin).floor(), (time - self.origin).rem_euclid(1.0))
+    /// The number of the record's own year that a time lies in.
+    fn year(&self, time: f64) -> f64 {
+        (time - self.origin).floor()
     }
 
-    /// The time that a grid with this `step` skips in the breaks before a `phase`.
-    fn skipped_before(&self, phase: f64, step: f64) -> f64 {
-        self.breaks.iter().filter(|gap| gap.0 < phase).map(|gap| gap.1 - step).sum()
+    /// The number of those years from the first of the `moments` to the last.
+    fn spanned(&self, moments: &[f64]) -> f64 {
+        self.year(moments[moments.len() - 1]) - self.year(moments[0]) + 1.0
+    }
+
+    /// The time in season of each year that has a row. Each year has its own, so its start and end may vary.
+    fn lengths(&self, moments: &[f64], step: f64) -> Vec<f64> {
+        let mut lengths = vec![step];
+        for pair in moments.windows(2) {
+            let gap = pair[1] - pair[0];
+            match lengths.last_mut() {
+                Some(length) if self.year(pair[0]) == self.year(pair[1]) => {
+                    *length += if gap < self.shortest - LEAP_DRIFT { gap } else { step };
+                }
+                _ => lengths.push(step),
+            }
+        }
+        lengths
     }
 }

@@ -135,7 +135,7 @@ fn is_like_a_code(value: f64) -> bool {
 /// The codes at the end of the `values` where `end` lies. They stand apart from all other values.
 fn codes_at(end: f64, values: &[f64]) -> Vec<f64> {
     if !is_like_a_code(end) {
-        return if is_only_negative(end, values) { vec![end] } else { Vec::new() };
+        return if end < 0.0 { negative_codes(values) } else { Vec::new() };
     }
     let outward = |value: f64| value * end.signum();
     let ordinary = values.iter().filter(|&&value| !is_like_a_code(value) || outward(value) < 0.0);
@@ -156,21 +156,31 @@ fn codes_at(end: f64, values: &[f64]) -> Vec<f64> {
     found
 }
 
-/// Amounts that cannot be negative may use any whole negative number as a code, such as -1. It must be repeated, and
-/// be no natural next step below the values that are least.
-fn is_only_negative(least: f64, values: &[f64]) -> bool {
-    if least >= 0.0 || least.fract() != 0.0 {
-        return false;
+/// Amounts that cannot be negative may use any few negative numbers as codes, such as -1. One must be repeated, and
+/// they must be no natural next step below the other values.
+fn negative_codes(values: &[f64]) -> Vec<f64> {
+    let (mut codes, mut count) = (Vec::new(), 0);
+    for &value in values.iter().filter(|&&value| value < 0.0) {
+        count += 1;
+        if !codes.contains(&value) {
+            codes.push(value);
+        }
+        if codes.len() > MOST_CODES {
+            return Vec::new();
+        }
     }
+    codes.sort_unstable_by(f64::total_cmp);
+    let nearest = codes[codes.len() - 1];
     let above =
         |floor: f64| values.iter().copied().filter(|&value| value > floor).fold(f64::INFINITY, f64::min);
-    let (next, own_share) = (above(least), share(values, |&value| value == least));
+    let (next, own_share) = (above(nearest), count as f64 / values.len() as f64);
     // A pile of zeros, as of dry days, shows the floor of amounts. Among small counts it does not.
-    let is_floor = share(values, |&value| value == next) > 0.2 && above(20.0).is_finite();
-    next >= 0.0
-        && own_share * values.len() as f64 > 1.5
-        && own_share < 0.5
-        && (is_floor || next - least > 4.0 * (above(next) - next))
+    let is_floor = share(values, |&value| value == 0.0) > 0.2 * (1.0 - own_share) && above(20.0).is_finite();
+    // A premium that is earned on most policies is a real negative loss.
+    let is_apart = own_share < 0.5 && next - nearest > 4.0 * (above(next) - next);
+    let are_codes = count > codes.len() && (is_floor || is_apart);
+    codes.retain(|_| are_codes);
+    codes
 }
 
 #[cfg(test)]
@@ -191,21 +201,15 @@ mod tests {
             assert_eq!(with(&codes).codes, codes);
         }
         assert_eq!(with(&[-1.0, -1.0]).codes, [-1.0]);
+        assert_eq!(with(&[&[-0.1; 900][..], &[-2.0, 30.0], &[0.0; 500]].concat()).codes, [-2.0, -0.1]);
         assert_eq!(with(&[888.8, 888.8]).codes, [888.8]);
         assert_eq!(with(&[999.0; 9]), Suspects { codes: vec![999.0], ..Suspects::default() });
     }
 
     #[test]
     fn readings_are_no_codes() {
-        let readings: [&[f64]; 7] = [
-            &[99.9, 99.5],
-            &[999.0, 999.0, 5000.0],
-            &[1000.0],
-            &[-1.0],
-            &[-1.0, -1.0, -0.5],
-            &[1e8],
-            &[888.0],
-        ];
+        let readings: [&[f64]; 7] =
+            [&[99.9, 99.5], &[999.0, 999.0, 5000.0], &[1000.0], &[-1.0], &[-1.0, -0.5], &[1e8], &[888.0]];
         for extra in readings {
             assert_eq!(with(extra).codes, [], "{extra:?}");
         }
