@@ -120,7 +120,7 @@ wrapped_doubt <- function(columns) {
   } else if (is.numeric(first) && length(first) >= 30 && isTRUE(all(first >= 0 & is_whole(first)))) {
     wrapped_digits(first)
   }
-  if (length(wrapped) >= 5 && (length(columns) == 1 || mean(grepl("^[0-9]+$", first[-wrapped])) < 0.1)) {
+  if (length(wrapped) >= 5 && (length(columns) == 1 || isTRUE(mean(grepl("^[0-9]+$", first[-wrapped])) < 0.1))) {
     sprintf(paste(
       "The table looks split at commas within numbers: row %d may be the end of the row before.",
       "Read the file with read.csv2() for decimal commas, or remove its thousands separators."

@@ -125,7 +125,7 @@ mostly_in_order <- function(values) {
 has_regular_steps <- function(values) {
   steps <- diff(values)
   steps <- steps[steps != 0]
-  length(steps) > 0 && mostly_in_order(values) && mean(steps == stats::median(steps)) > 0.5
+  length(steps) > 0 && all(is.finite(values)) && mostly_in_order(values) && mean(steps == stats::median(steps)) > 0.5
 }
 
 # Numbers such as 202401, 20240131, 202401311600 and 20240131160000.

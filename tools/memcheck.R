@@ -40,6 +40,7 @@ record <- function() {
   package$HTailIndex(losses[[1]], 30, bias = TRUE)
   package$extExpect(abs(losses[[1]]), "kopt", 0.999)
   package$CIextExpect(1 / stats::ppoints(200)^0.3, 30, 0.999, "indirect")
+  package$expectile(data.frame(year = 1801:2000, month = 1, losses), 0.9)
   package$return_level(data.frame(date = format(as.Date("2020-01-01") + 1:200), losses), 10)
   stats::predict(objects$arma_garch, losses[1:3, 1] / 100, 0.99, horizon = 2, paths = 1e4)
   stats::simulate(objects$arma_garch, horizon = 2)

@@ -78,3 +78,9 @@ test_that("no table raises an error or a warning of R's own", {
     expect_null(unlist(faults[faults != "NA without a warning"]), info = paste(trial, toString(names(table))))
   }
 })
+
+test_that("an infinite price, and an empty last column after a numbered label, raise none either", {
+  expect_refusal(as_losses(data.frame(a = c(Inf, Inf, 1:30), b = 32:1 + 0.5)), "data", "infinite")
+  table <- data.frame(policy = as.character(1:141), rivers, note = NA)
+  expect_equal(expect_silent(expectile(table, 0.9)), expectile(rivers, 0.9))
+})
