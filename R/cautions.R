@@ -87,8 +87,7 @@ warn_of_cautions <- function(column) {
 with_test_doubts <- function(series, test, upper = TRUE) {
   caution <- doubt_column(all_doubts(warn_of_doubts(series, upper = upper)), upper = upper)
   if (nzchar(caution)) {
-    names <- enumerate(unique(caution_name(raised_cautions(caution))))
-    test[c("caution", "method")] <- list(caution, sprintf("%s (caution: %s)", test$method, names))
+    test[c("caution", "method")] <- list(caution, sprintf("%s (caution: %s)", test$method, caution_list(caution)))
   }
   test
 }
@@ -101,6 +100,11 @@ raised_cautions <- function(column) {
 # The text of a raised caution, without its detail.
 caution_name <- function(raised) {
   sub(": .*", "", raised)
+}
+
+# The cautions in a `column` as a short list in words, or "".
+caution_list <- function(column) {
+  enumerate(unique(caution_name(raised_cautions(column))))
 }
 
 # NA for a caution that a user wrote.

@@ -7,14 +7,18 @@ pairing_keys <- function(series) {
   if (!is.null(keys) && !any(vapply(keys, is.unsorted, TRUE, strictly = TRUE))) {
     return(keys)
   }
-  sorted <- is.na(Position(function(record) !in_order(record$values), series))
-  groups <- if (sorted) names(series) else lapply(series, function(record) record$key$group)
+  groups <- if (are_ranked(series)) names(series) else lapply(series, function(record) record$key$group)
   # Each group's numbers start beyond all those of the group before.
   starts <- 2^32 * (match(groups, unique(groups)) - 1)
   Map(function(record, start) if (start > 0) record$slots + start else record$slots, series, starts)
 }
 
-# The same from their times, or NULL unless all have dates or all are a ts.
+# Whether each of the `series` is sorted by size.
+are_ranked <- function(series) {
+  is.na(Position(function(record) !in_order(record$values), series))
+}
+
+# The keys from their times, or NULL unless all have dates or all are a ts.
 clock_keys <- function(series) {
   part <- function(name) lapply(series, .subset2, name)
   frequencies <- field_of(part("covers"), "frequency")
@@ -159,7 +163,7 @@ market_pairs <- function(x, market, na.rm) {
     n <- length(pair[[1]]$values)
     warn_of_lost_history(`names<-`(c(sum(given), n), names(pair)), n)
     check_length(n, least_for_tail, paste(place, "at the times that it shares with `market`"))
-    sorted <- is.null(pair[[1]]$times %||% pair[[2]]$times) && in_order(pair[[1]]$values) && in_order(pair[[2]]$values)
+    sorted <- is.null(pair[[1]]$times %||% pair[[2]]$times) && are_ranked(pair)
     pair <- clean_together(if (sorted) with_unpaired(pair) else pair, least_for_tail, c("x", "market"))
     list(firm = with_doubts(pair[[1]], Filter(is.character, pair[[2]]$doubts)), market = pair[[2]]$values)
   }), names(firms))

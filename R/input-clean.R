@@ -35,8 +35,8 @@ clean_series <- function(x, na.rm = FALSE, least = 1L, varying = TRUE, arg = "x"
 }
 
 # The values of one series, for a function whose result has no place for a caution.
-single_series <- function(x, arg = "x", varying = FALSE, use = if (varying) "sample" else "numbers", ...) {
-  series <- clean_series(x, ..., varying = varying, arg = arg, use = use)
+single_series <- function(x, arg = "x", varying = FALSE, ...) {
+  series <- clean_series(x, ..., varying = varying, arg = arg, use = if (varying) "sample" else "numbers")
   warn_of_doubts(check_single(series, arg), arg)[[1]]$values
 }
 
@@ -95,9 +95,10 @@ given_in_each <- function(series, na.rm, arg) {
 # Refuses `series` that have two values at one time, or at one of their `keys`.
 check_dates_distinct <- function(series, arg, keys = lapply(lapply(series, dates_of), as.double)) {
   for (at in which(vapply(keys, is.unsorted, TRUE, strictly = TRUE))) {
-    for (time in format(series[[at]]$times[anyDuplicated(keys[[at]])])) {
+    repeated <- series[[at]]$times[anyDuplicated(keys[[at]])]
+    if (length(repeated) > 0) {
       refuse(
-        "data", sprintf("%s has a repeated date: %s.", place_of(series, at, arg), time),
+        "data", sprintf("%s has a repeated date: %s.", place_of(series, at, arg), format(repeated)),
         "Keep one row for each date. If a column tells several series apart, name it in as_series(series = )."
       )
     }

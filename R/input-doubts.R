@@ -83,14 +83,15 @@ with_sign_doubts <- function(series, losses) {
     return(series)
   }
   words <- name_words(columns)
-  gains <- ifelse(is_named(words, "gains"), columns, names(series))
+  of_gains <- is_named(words, "gains")
+  gains <- ifelse(of_gains, columns, names(series))
   for (at in which(is_named(name_words(gains), "gains") & !columns %in% losses)) {
     series[[at]] <- with_doubts(series[[at]], list(Gains = sprintf(paste(
       "`%s` is named as gains, but large values are taken as the bad ones. Use as_losses(x, from = \"gains\"), or a",
       "level below 0.5. If they are losses, or their sign was changed before, rename the column."
     ), gains[at])))
   }
-  for (at in which(is_named(words, "amount") & !is_named(words, "gains"))) {
+  for (at in which(is_named(words, "amount") & !of_gains)) {
     signs <- tabulate(sign(series[[at]]$values) + 2, 3)
     series[[at]] <- with_doubts(series[[at]], list(Negative = if (signs[1] > negative_ratio * signs[3]) {
       sprintf(paste(

@@ -146,9 +146,9 @@ tell_roles <- function(note) {
 #' @noRd
 arrange_records <- function(roles, stated, size, arg, prices) {
   time <- roles$time
-  for (at in if (anyNA(time$times)) which(is.na(time$times))[1]) {
+  if (anyNA(time$times)) {
     refuse(
-      "data", sprintf("`%s` has a missing date in row %d.", arg, roles$rows[at]),
+      "data", sprintf("`%s` has a missing date in row %d.", arg, roles$rows[is.na(time$times)][1]),
       "Fill it in, since the order of the observations needs it, or drop the row if it is a total or a note."
     )
   }
@@ -162,13 +162,14 @@ arrange_records <- function(roles, stated, size, arg, prices) {
     dates <- if (!is.null(made)) made$dates[match(list(group), made$groups)][[1]]
     if (length(dates) > 0 && isTRUE(all(diff(match(as.double(time$times[own]), dates)) == 1))) made$by
   }
+  settled <- settled_doubts(stated)
   blanks <- Map(function(own, group) {
-    new_record(
+    record <- new_record(
       numeric(), list(group = group), pick(roles$rows, own), size, seq_along(own), pick(time$times, own),
-      pick(time$periods, own), as.list(time$covers), settled = settled_doubts(stated), summable = summable(own, group)
+      pick(time$periods, own), as.list(time$covers), settled = settled, summable = summable(own, group)
     )
+    with_doubts(record, c(roles$doubts, stated$doubts, if (!is.null(roles$words)) table_doubts(roles, own)))
   }, members, roles$groups$keys %||% list(NULL))
-  doubts <- c(roles$doubts, stated$doubts)
   names <- names(roles$columns)[roles$value]
   # In one undated series, a missing value at an end is as much a gap as any other.
   ragged <- length(members) * length(roles$value) > 1 || !is.null(time$times)
@@ -177,7 +178,6 @@ arrange_records <- function(roles, stated, size, arg, prices) {
     Map(function(record, own) {
       record$values <- pick(column, own)
       record$key[c("column", "position")] <- list(names[at], roles$value[at])
-      record <- with_doubts(record, c(doubts, if (!is.null(roles$words)) table_doubts(roles, own)))
       given <- if (ragged && anyNA(record$values[c(1, length(own))])) which(!is.na(record$values))
       if (length(given) > 0) subset_record(record, given[1]:given[length(given)]) else record
     }, blanks, members)

@@ -1,12 +1,13 @@
 #' One series, with all that is known about it
 #'
-#' Functions hand on a named list of these, which they call `series`.
+#' Functions hand on a named list of these, which they call `series`. Later steps may add a `pairing`, from
+#' `with_pairing()`, and a `rate`, from `with_rates()`.
 #' @param values Doubles, in time order.
 #' @param key The labels of the series' `group` in a long table, and the name and `position` of its `column`.
 #' @param rows,size The input's row of each value, and the number of rows that the input has.
 #' @param slots The place of each value among the rows of its group.
 #' @param times Dates, date-times or numbers, if the values have any.
-#' @param periods In place of `times`, the years or months that each label several values, in years.
+#' @param periods In place of `times`, the years or months that each label several values.
 #' @param covers What turns times into the time that the series covers: their `unit` in years, the `frequency` of a
 #'   ts, the times of values that were `missing`, the `column` that has them, and any `doubt` about their unit.
 #' @param claims For censored claims, whether each is `complete`, and any `deductible`.

@@ -93,10 +93,7 @@ compare_tails <- function(x, what = c("expectile", "quantile", "index"), level =
 vcov.expectail_estimate <- function(object, ...) {
   check_result(object)
   check_dots_empty(...)
-  if (nrow(object) == 0 || anyNA(object$lower)) {
-    refuse("undefined", "Every row of `object` needs an estimate and an interval.", "Keep only rows that have both.")
-  }
-  correlation <- if (nrow(object) > 1) row_correlation(object) else 1
+  correlation <- row_correlation(object)
   errors <- standard_errors(object)
   covariance <- outer(errors, errors) * correlation
   dimnames(covariance) <- rep(list(row_labels(object)), 2)
@@ -119,11 +116,18 @@ standard_errors <- function(x) {
 }
 
 row_correlation <- function(x) {
+  if (nrow(x) == 0 || anyNA(x$lower)) {
+    refuse("undefined", "Every row of `object` needs an estimate and an interval.", "Keep only rows that have both.")
+  }
+  if (nrow(x) == 1) {
+    return(1)
+  }
   check_size(nrow(x) * (x$n[1] + as.double(nrow(x))), 24, "influence values", "Keep fewer rows.")
   sources <- lapply(seq_len(nrow(x)), source_of, x = x)
   keys <- if (all(lengths(sources) > 0)) lapply(sources, function(source) source$series[[1]]$slots)
   # Each row is matched with the first that has its times. Other rows must share none of them.
-  first <- match(vapply(keys, min, 0), vapply(keys, min, 0))
+  starts <- vapply(keys, min, 0)
+  first <- match(starts, starts)
   places <- Map(match, keys[first], keys)
   if (is.null(keys) || varies(x$n) || anyNA(c(keys, places), TRUE) || anyDuplicated(unlist(keys[unique(first)]))) {
     refuse(

@@ -4,10 +4,15 @@ comparison_k <- function(n) {
   floor(pmin(2 * sqrt(n), n / 3))
 }
 
-# The `result` of `estimate()`, a function of series and k, for aligned `series`, and its `covariance`.
-joint_estimates <- function(series, k, estimate) {
+# What `estimate()`, a function of series and k, gives for aligned `series`.
+aligned_result <- function(series, k, estimate) {
   n <- usable_size(series)
-  result <- estimate(lapply(values_of(series), new_record, screened = TRUE), check_single_k(k %||% comparison_k(n), n))
+  estimate(lapply(values_of(series), new_record, screened = TRUE), check_single_k(k %||% comparison_k(n), n))
+}
+
+# That `result`, and its `covariance`.
+joint_estimates <- function(series, k, estimate) {
+  result <- aligned_result(series, k, estimate)
   list(result = result, covariance = stats::vcov(result))
 }
 
@@ -28,7 +33,7 @@ separate_estimates <- function(series, k, estimate) {
     shared <- at_shared_keys(series[pair], keys[pair])
     n <- usable_size(shared)
     if (n >= least_overlap) {
-      within <- joint_estimates(shared, max(round(n * mean(ks[pair] / sizes[pair])), 10), estimate)$result
+      within <- aligned_result(shared, max(round(n * mean(ks[pair] / sizes[pair])), 10), estimate)
       correlation[rbind(pair, rev(pair))] <- row_correlation(within)[1, 2] * n / sqrt(prod(sizes[pair]))
     }
   }

@@ -24,7 +24,6 @@ chosen_measure <- function(measure, p) {
 #' Everything about an estimate but the data, the levels and k, checked and ready for the core
 #' @param measure From `named_measure()`.
 #' @param n The length of the shortest series.
-#' @param available The intervals on offer, best first, if they are not the method's usual ones.
 #' @inheritParams extreme_expectile
 #' @noRd
 new_request <- function(measure, method, interval, conf_level, dependence, blocks, replicates = 2000, n,

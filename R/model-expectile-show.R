@@ -7,7 +7,7 @@ expectile_title <- function(fit) {
 
 expectile_notes <- function(fit) {
   cautions <- Filter(any, level_cautions(fit))
-  terms <- function(rows) enumerate(sprintf("`%s`", rownames(fit$freedom)[rows]), most = 4L)
+  terms <- function(rows) column_list(rownames(fit$freedom)[rows])
   aliased <- is.na(fit$freedom[, 1])
   few <- !aliased & rowSums(fit$freedom < least_freedom) > 0 & !fit$exact
   c(

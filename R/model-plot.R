@@ -67,8 +67,8 @@ risk_curve <- function(fit, axis, level, most, measure = "expectile", k = NULL, 
 }
 
 caution_line <- function(result) {
-  raised <- unique(caution_name(raised_cautions(result$caution)))
-  if (length(raised) > 0) paste0("Caution: ", enumerate(raised), ".")
+  raised <- caution_list(result$caution)
+  if (nzchar(raised)) paste0("Caution: ", raised, ".")
 }
 
 plot_risk_curve <- function(fit, axis, level, ...) {

@@ -53,7 +53,7 @@ study_design <- function(name, gamma = NULL, rho = -1, location = 0, scale = 1, 
   }
   unused <- setdiff(names(settings), allowed)
   if (length(unused) > 0) {
-    refuse("argument", sprintf("This design has no setting %s.", enumerate(sprintf("`%s`", unused))), "Leave it out.")
+    refuse("argument", sprintf("This design has no setting %s.", column_list(unused, 8L)), "Leave it out.")
   }
   if (own) {
     return(new_design("own generator", generator = name))

@@ -82,8 +82,8 @@ cover the time from the first to the last, and a missing value among them is no 
 were read, and a missing value on it was not recorded. One value a year is one a year, whatever years are absent.
 
 If a grid lacks over 5\% of its rows, beyond weekends and holidays, a caution says how that was read. They are missing
-readings if the values are named as maxima or have rows of 0, and otherwise times without a loss. Claims need no such
-caution. Long gaps, a change of step, and a \code{ts} whose time may not be in years get one too.
+readings if the values are named as maxima or have rows of 0, and otherwise times without a loss. Long gaps, a change
+of step, and a \code{ts} whose time may not be in years get a caution too. Days without a claim get none.
 }
 
 \section{Adding and pairing series}{

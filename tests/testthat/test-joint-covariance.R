@@ -30,6 +30,19 @@ test_that("compare_tails() holds its size and has power", {
   expect_refusal(compare_tails(cbind(dax, dax)), "undefined", "repeat")
 })
 
+test_that("tail indices are correlated as far as their times overlap", {
+  set.seed(11)
+  hill <- function(values, k) mean(log(sort(values, TRUE)[1:k] / largest(values, k + 1)))
+  indices <- function(x) c(hill(x[1:1500], 75), hill(x[1001:2000], 50))
+  overlap <- 500 / sqrt(1500 * 1000)
+  expect_lt(abs(cor(t(replicate(2000, indices(runif(2000)^-0.3))))[1, 2] - overlap), 0.05)
+  x <- runif(2000)^-0.3
+  table <- cbind(a = replace(x, 1501:2000, NA), b = replace(2 * x, 1:1000, NA))
+  errors <- indices(x) / sqrt(c(75, 50))
+  test <- without_cautions(compare_tails(table, "index", k = c(75, 50), dependence = "none"))
+  expect_close(unname(test$statistic), diff(indices(x))^2 / (sum(errors^2) - 2 * overlap * prod(errors)))
+})
+
 test_that("samples of unequal length keep all their values, and give a pooled index", {
   set.seed(7)
   samples <- function(gamma) list(a = runif(400)^-0.3, b = runif(2500)^-gamma)

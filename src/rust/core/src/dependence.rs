@@ -91,7 +91,8 @@ fn last_correlated_lag(centred: &[f64], limit: usize) -> usize {
     (1..=limit.min(centred.len() - 1)).rev().find(correlated).unwrap_or(0)
 }
 
-fn is_sorted(data: &[f64]) -> bool {
+/// Whether the `data` never fall, or never rise.
+pub fn is_sorted(data: &[f64]) -> bool {
     data.windows(2).all(|pair| pair[0] <= pair[1]) || data.windows(2).all(|pair| pair[0] >= pair[1])
 }
 

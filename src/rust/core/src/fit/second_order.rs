@@ -6,7 +6,7 @@ use super::choice::event_count;
 use super::link::exceedance_ratio;
 use super::Tail;
 use crate::numerics::special::box_cox;
-use crate::numerics::summary::interpolated_quantile;
+use crate::numerics::summary::quantile;
 use crate::numerics::vector::{exp, ln, vectorised};
 use crate::outcome::{require, Fallible, Status};
 
@@ -44,7 +44,7 @@ fn estimate(tail: &mut Tail) -> Fallible<SecondOrder> {
         }
     }
     let roughness = |path: &Vec<f64>| {
-        let median = interpolated_quantile(&mut path.clone(), 0.5);
+        let median = quantile(path, 0.5);
         path.iter().map(|rho| (rho - median).powi(2)).sum::<f64>()
     };
     let rho = paths[usize::from(roughness(&paths[1]) < roughness(&paths[0]))][last - first];

@@ -4,7 +4,7 @@ use super::at_level::AtLevel;
 use super::quantity::{Place, Quantity};
 use super::{Measure, Moment};
 use crate::fit::Tail;
-use crate::numerics::summary::interpolated_quantile;
+use crate::numerics::summary::quantile;
 use crate::numerics::vector::positive_part;
 use crate::outcome::{Caution, Cautions};
 use crate::spliced::body::Body;
@@ -31,7 +31,7 @@ pub const FEW_DAYS: usize = 30;
 
 /// The caution for `losses` that are nearly all one value, such as 0, so that a few days decide their mean.
 pub fn sparse_caution(losses: &[f64]) -> Cautions {
-    let usual = interpolated_quantile(&mut losses.to_vec(), 0.5);
+    let usual = quantile(losses, 0.5);
     let others = losses.iter().filter(|&&loss| loss != usual).count();
     Caution::FewExceedances.when(others < FEW_DAYS.min(losses.len() / 2))
 }

@@ -36,6 +36,11 @@ pub fn interpolated_quantile(values: &mut [f64], level: f64) -> f64 {
     }
 }
 
+/// The [`interpolated_quantile`] of `values` that must keep their order.
+pub fn quantile(values: &[f64], level: f64) -> f64 {
+    interpolated_quantile(&mut values.to_vec(), level)
+}
+
 /// The quantile of sorted `(value, weight)` pairs whose weights sum to 1.
 ///
 /// It interpolates between the midpoints of the weights, so it is continuous in both.

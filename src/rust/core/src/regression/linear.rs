@@ -3,7 +3,7 @@
 use super::quantile::{joint_covariance, Quantile};
 use super::{Data, Lines};
 use crate::numerics::linear::{difference, inverse, product, sandwich, symmetric, Design};
-use crate::numerics::summary::{interpolated_quantile, mean};
+use crate::numerics::summary::{interpolated_quantile, mean, quantile};
 use crate::numerics::vector::dot;
 use crate::outcome::{require, Fallible, Status};
 use ndarray::linalg::kron;
@@ -71,7 +71,7 @@ pub fn least_squares(Data { covariates, response, weights: prior }: Data) -> Fal
 
 /// The median distance from the median, among the responses that differ from it.
 pub fn robust_spread(response: &[f64]) -> f64 {
-    let centre = interpolated_quantile(&mut response.to_vec(), 0.5);
+    let centre = quantile(response, 0.5);
     let sizes = response.iter().map(|y| (y - centre).abs()).filter(|&size| size > 0.0);
     let mut sizes: Vec<f64> = sizes.collect();
     if sizes.is_empty() {

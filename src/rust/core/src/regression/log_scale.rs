@@ -4,7 +4,7 @@ use super::linear::{moment_scores, sizes_about};
 use super::quantile::{joint_covariance, Quantile};
 use super::{corner_share, Data, Lines};
 use crate::numerics::linear::{difference, inverse, product, sandwich, solve, Design};
-use crate::numerics::summary::{interpolated_quantile, mean};
+use crate::numerics::summary::{mean, quantile};
 use crate::numerics::vector::{add_multiple, dot};
 use crate::outcome::{require, Fallible, Status};
 use ndarray::{aview1, Array2};
@@ -24,17 +24,13 @@ const MOST_STEPS: usize = 200;
 /// The search ends when no logarithm moves by more.
 const TOLERANCE: f64 = 1e-9;
 
-fn median(values: &[f64]) -> f64 {
-    interpolated_quantile(&mut values.to_vec(), 0.5)
-}
-
 fn scales_of(covariates: Design, coefficients: &[f64]) -> Vec<f64> {
     covariates.times(coefficients).into_iter().map(f64::exp).collect()
 }
 
 /// The `scales` over their median, and no smaller than weights can bear.
 fn relative(scales: &[f64]) -> Vec<f64> {
-    let unit = median(scales).max(LEAST_WEIGHTED_SCALE * mean(scales));
+    let unit = quantile(scales, 0.5).max(LEAST_WEIGHTED_SCALE * mean(scales));
     scales.iter().map(|scale| (scale / unit).max(LEAST_WEIGHTED_SCALE)).collect()
 }
 

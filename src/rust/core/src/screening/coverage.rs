@@ -3,8 +3,8 @@
 //! A record is either a grid of readings, at any step and perhaps in one season of each year, or a list of events.
 //! Events cover all the time between the first and the last. A grid covers the steps that were read.
 
-use super::{distinct, gaps_of, quantile, run_lengths, share};
-use crate::numerics::summary::{mean, variance};
+use super::{distinct, gaps_of, run_lengths, share};
+use crate::numerics::summary::{mean, quantile, variance};
 
 /// A day, in years.
 pub const DAY: f64 = 1.0 / 365.2425;
@@ -30,6 +30,8 @@ const LEAST_DENSITY: f64 = 0.1;
 const TELLING_REPEATS: f64 = 7.0;
 /// With fewer expected, events are often in different years by chance: in over 1 record in 20.
 const NOTABLE_REPEATS: f64 = 3.0;
+/// Where periods have more events than this on average, chance leaves fewer than 1 in 1,000 of them empty.
+const CROWDED_PERIOD: f64 = 7.0;
 
 /// What the name or the values of a record suggest that an absent row means.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,8 +81,7 @@ fn yearly_values(times: &[f64], absence: Absence) -> Option<Coverage> {
     let gaps = gaps_of(times);
     let are_labels = gaps.iter().all(|gap| (gap - gap.round()).abs() < LEAP_DRIFT);
     let is_regular = are_labels && gaps.iter().all(|gap| gap.round() == gaps[0].round());
-    // This is minus the logarithm of the chance that random events all fall in different years.
-    let surprise: f64 = (0..times.len()).map(|earlier| -(1.0 - earlier as f64 / span).ln()).sum();
+    let surprise = surprise_if_apart(times.len(), span);
     let is_sure = surprise > TELLING_REPEATS;
     let is_dense = n > span / 2.0;
     if !are_labels && surprise < NOTABLE_REPEATS {
@@ -91,6 +92,16 @@ fn yearly_values(times: &[f64], absence: Absence) -> Option<Coverage> {
     } else {
         Some(Coverage { other_years: Some(n), ..events(times) })
     }
+}
+
+/// Minus the logarithm of the chance that `n` random events all fall in different ones of so many `years`.
+fn surprise_if_apart(n: usize, years: f64) -> f64 {
+    (0..n).map(|earlier| -(1.0 - earlier as f64 / years).ln()).sum()
+}
+
+/// How many of about `n` random events, spread over so many `steps`, fall on a step that an earlier one has.
+fn expected_repeats(n: f64, steps: f64) -> f64 {
+    n - steps * (1.0 - (-n / steps).exp())
 }
 
 fn grid(times: &[f64], absence: Absence) -> Option<Coverage> {
@@ -118,7 +129,7 @@ fn grid(times: &[f64], absence: Absence) -> Option<Coverage> {
             (span - holes, holes, (span - holes) * week / step)
         }
     };
-    let by_chance = n - steps * (1.0 - (-n / steps).exp());
+    let by_chance = expected_repeats(n, steps);
     let is_telling = by_chance >= TELLING_REPEATS && count >= LEAST_DENSITY * steps || count > 0.9 * steps;
     if !(is_even || is_telling && n - count < by_chance / 3.0) {
         return None;
@@ -139,7 +150,7 @@ fn events(times: &[f64]) -> Coverage {
     let gaps = gaps_of(&moments);
     // Many events may be dated by their month or year alone. One of those without any is then a hole.
     let are_periods =
-        |step: &f64| *step > 27.0 * DAY && times.len() as f64 > TELLING_REPEATS * moments.len() as f64;
+        |step: &f64| *step > 27.0 * DAY && times.len() as f64 > CROWDED_PERIOD * moments.len() as f64;
     let step = common_step(&gaps).filter(are_periods);
     let least_hole = step.map_or(LEAST_HOLE * mean(&gaps), |step| 1.5 * step);
     let (years, gaps) = match Seasons::of(&moments, least_hole) {
@@ -229,5 +240,30 @@ impl Seasons {
             }
         }
         lengths
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, gp_draws};
+
+    #[test]
+    fn the_chance_of_different_years_solves_the_birthday_problem() {
+        assert_close((-surprise_if_apart(23, 365.0)).exp(), 1.0 - 0.507_297, 1e-5);
+    }
+
+    #[test]
+    fn expected_repeats_are_those_of_simulated_events() {
+        for rate in [0.2, 1.0, 3.0] {
+            let mut time = 0.0;
+            let mut next_day = |gap: f64| {
+                time += gap / rate;
+                time.floor()
+            };
+            let days: Vec<f64> = gp_draws(100_000, 0.0, 1).into_iter().map(&mut next_day).collect();
+            let repeats = days.len() - distinct(&days).len();
+            assert_close(expected_repeats(1e5, 1e5 / rate), repeats as f64, 0.03);
+        }
     }
 }

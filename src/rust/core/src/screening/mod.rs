@@ -4,8 +4,6 @@ pub mod coverage;
 pub mod times;
 pub mod values;
 
-use crate::numerics::summary::interpolated_quantile;
-
 fn gaps_of(sorted: &[f64]) -> Vec<f64> {
     sorted.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }
@@ -26,10 +24,6 @@ fn run_lengths<T: PartialEq>(values: &[T]) -> Vec<f64> {
         }
     }
     lengths
-}
-
-fn quantile(values: &[f64], level: f64) -> f64 {
-    interpolated_quantile(&mut values.to_vec(), level)
 }
 
 /// The share of the `items` that pass a `test`.

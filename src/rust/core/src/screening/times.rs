@@ -3,9 +3,10 @@
 //! Times are in years if their unit is known.
 
 use super::coverage::{is_grid, DAY};
-use super::{distinct, gaps_of, quantile, run_lengths, share};
+use super::{distinct, gaps_of, run_lengths, share};
+use crate::dependence::is_sorted;
 use crate::numerics::sort::sort_interruptibly;
-use crate::numerics::summary::{mean, variance};
+use crate::numerics::summary::{mean, quantile, variance};
 use crate::random::Seed;
 
 /// A grid may have this share of its rows twice, as an hourly one has when the clocks go back.
@@ -48,8 +49,7 @@ pub fn may_be_in_order(periods: &[f64], values: &[f64]) -> bool {
     let moves: Vec<f64> =
         gaps_of(values).into_iter().zip(&steps).filter(|m| *m.1 == 0.0).map(|m| m.0).collect();
     let (up, down) = (share(&moves, |&step| step > 0.0), share(&moves, |&step| step < 0.0));
-    (steps.iter().all(|&step| step >= 0.0) || steps.iter().all(|&step| step <= 0.0))
-        && up.min(down) > RANKED_SHARE * (up + down)
+    is_sorted(periods) && up.min(down) > RANKED_SHARE * (up + down)
 }
 
 /// Whether times repeat as those of copied rows or of pooled series do, and not by chance, as those of events do.

@@ -24,7 +24,7 @@ const LARGEST_USUAL_RETURN: f64 = 0.15;
 const OTHER_CODES: [f64; 6] = [999.25, 7777., 8888., 32767., 32768., 65535.];
 /// Files of gridded data fill their gaps with numbers of at least this size.
 const LEAST_FILL_VALUE: f64 = 1e20;
-/// A code lies at least this share of its size away from every other value. A reading of 99.9 next to 99.8 does not.
+/// A code lies at least this share of its size away from every other value. A reading of 99.9 next to 99.5 does not.
 const CODE_DISTANCE: f64 = 0.2;
 /// A file has no more codes than this at one end.
 const MOST_CODES: usize = 4;

@@ -9,7 +9,7 @@ use crate::conditional::FitError;
 use crate::numerics::linear::{
     bilinear, by_columns, difference, inverse, product, sandwich, solve, symmetric, Design,
 };
-use crate::numerics::summary::{interpolated_quantile, mean};
+use crate::numerics::summary::{mean, quantile};
 use crate::numerics::vector::dot;
 use crate::outcome::{Fallible, Status};
 use crate::regression::linear::moment_scores;
@@ -173,7 +173,7 @@ const NARROWER: f64 = 0.6;
 
 /// The least-squares directions of the response and of its absolute residuals, and the first few axes.
 fn starts(Data { covariates, response, weights }: Data) -> Fallible<Vec<Vec<f64>>> {
-    let centre = interpolated_quantile(&mut response.to_vec(), 0.5);
+    let centre = quantile(response, 0.5);
     let reach = super::links::CUT * mean(&response.iter().map(|y| (y - centre).abs()).collect::<Vec<f64>>());
     let cut: Vec<f64> = response.iter().map(|y| (y - centre).clamp(-reach, reach)).collect();
     let of_location = covariates.least_squares(&cut, weights).ok_or(Status::Collinear)?;

@@ -2,7 +2,7 @@
 
 use super::ordered::Ordered;
 use crate::numerics::linear::product;
-use crate::numerics::summary::{interpolated_quantile, mean};
+use crate::numerics::summary::{mean, quantile};
 use crate::regression::smoother::{LocalLinear, Smoother};
 
 /// Standardised residuals are cut at this size. Any cut gives a location and a scale of the same family, and
@@ -65,7 +65,7 @@ impl Links {
         let n = response.len();
         let dense: Vec<bool> =
             Smoother::new(index, bandwidth, index).mass.iter().map(|&mass| mass >= LEAST_MASS).collect();
-        let centre = interpolated_quantile(&mut response.to_vec(), 0.5);
+        let centre = quantile(response, 0.5);
         let unit = mean(&response.iter().map(|y| (y - centre).abs()).collect::<Vec<f64>>());
         let own =
             vec![Local { location: centre, scale: unit * (n as f64).powf(0.4) / CUT, slopes: [0.0; 2] }; n];

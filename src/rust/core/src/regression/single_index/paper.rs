@@ -3,7 +3,7 @@
 use super::ordered::{unit_vector, Ordered};
 use crate::conditional::Case;
 use crate::numerics::linear::{by_columns, difference, solve, Design};
-use crate::numerics::summary::{interpolated_quantile, mean};
+use crate::numerics::summary::{mean, quantile};
 use crate::numerics::vector::{dot, sum_of_sizes};
 use crate::outcome::{require, Fallible, Status};
 use crate::regression::smoother::Smoother;
@@ -35,8 +35,7 @@ impl Truncated {
     /// Values larger in size than the paper's t_n, `truncate`, count as zero. If it is not given it is n^(2/5)
     /// mean absolute deviations about the median, so that it follows the response's origin and unit.
     pub fn new(response: &[f64], truncate: Option<f64>) -> Self {
-        let centre =
-            if truncate.is_some() { 0.0 } else { interpolated_quantile(&mut response.to_vec(), 0.5) };
+        let centre = if truncate.is_some() { 0.0 } else { quantile(response, 0.5) };
         let deviations: Vec<f64> = response.iter().map(|y| y - centre).collect();
         let limit =
             truncate.unwrap_or_else(|| sum_of_sizes(&deviations) * (response.len() as f64).powf(-0.6));
