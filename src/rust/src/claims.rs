@@ -7,15 +7,10 @@ use crate::measures::over_series;
 use crate::requests;
 use crate::value::Record;
 use expectail_core::annual::{Annual, Count};
-use expectail_core::fit::Tail;
-use expectail_core::interval::posterior::laws::{describe, Wanted};
+use expectail_core::fit::GivenLosses;
 use expectail_core::measure::layer::Cover;
-use expectail_core::sample::Claims;
+use expectail_core::splice::describe::{describe, Wanted};
 use extendr_api::prelude::*;
-
-fn tail_of<'a>(data: &'a [f64], claims: &'a Option<Claims>) -> Tail<'a> {
-    claims.as_ref().map_or_else(|| Tail::new(data), Tail::of_claims)
-}
 
 // The layers from each `start` that have a `limit`, or without limits the chances of exceeding each `start`.
 #[extendr]
@@ -29,7 +24,7 @@ fn rs_covers(args: List) -> Robj {
         };
         let covers: Vec<Cover> = args.numbers("start")?.iter().enumerate().map(cover).collect();
         over_series(args, |position, data, ks| {
-            request.for_task(position).cover_rows(&mut tail_of(data, &claims), ks, &covers)
+            request.for_task(position).cover_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &covers)
         })
     })
 }
@@ -44,7 +39,9 @@ fn rs_annual(args: List) -> Robj {
             (given.optional("years", Args::number)?, given.optional("freedom", Args::number)?);
         let annual = |&prob: &f64| Annual { measure: request.measure, prob, count, years, freedom };
         let totals: Vec<Annual> = args.numbers("prob")?.iter().map(annual).collect();
-        over_series(args, |_, data, ks| request.quantity_rows(&mut tail_of(data, &claims), ks, &totals))
+        over_series(args, |_, data, ks| {
+            request.quantity_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &totals)
+        })
     })
 }
 
@@ -59,11 +56,11 @@ fn rs_fitted_laws(args: List) -> Robj {
             _ => Wanted::Parameters(args.count("count")?),
         };
         let series = args.columns("series")?;
-        let mut tail = tail_of(series.slices()[0], &claims);
+        let mut losses = GivenLosses::new(series.slices()[0], claims.as_ref());
         Ok(describe(
             request.tail_form(),
             request.confidence.dependence,
-            &mut tail,
+            &mut losses,
             args.count("k")?,
             &wanted,
         )?

@@ -6,25 +6,25 @@ use crate::failure::Outcome;
 use crate::measures::over_series;
 use crate::requests;
 use crate::value::Record;
-use expectail_core::dependence::{clustering_k, Dependence};
-use expectail_core::diagnostics::{
+use expectail_core::checks::extremal_index::{self, Estimator};
+use expectail_core::checks::index_profile::{Profile, Stretch};
+use expectail_core::checks::scedasis::Scedasis;
+use expectail_core::checks::tail_kind::{
     extremogram, heavy_tail_p_value, heavy_tail_statistic, zero_index_statistic,
 };
-use expectail_core::extremal_index::{self, Estimator};
+use expectail_core::dependence::{clustering_k, Dependence};
 use expectail_core::fit::index::Index;
 use expectail_core::fit::{Fitter, Tail};
-use expectail_core::index_profile::{Profile, Stretch};
 use expectail_core::interval::index::path_variance;
 use expectail_core::interval::tail_dependence::extremes_part;
 use expectail_core::outcome::Caution;
 use expectail_core::request::{each_cell, with_k};
-use expectail_core::scedasis::Scedasis;
-use expectail_core::spliced::{constant_fit, drift_fit};
+use expectail_core::splice::{one_index, threshold};
 use extendr_api::prelude::*;
 
 /// The given k, or else that of the splice with one index.
 fn k_or_default(args: &Args, tail: &mut Tail) -> Outcome<usize> {
-    Ok(args.optional("k", Args::count)?.unwrap_or_else(|| constant_fit::automatic_k(tail)))
+    Ok(args.optional("k", Args::count)?.unwrap_or_else(|| one_index::automatic_k(tail)))
 }
 
 fn test_result(k: usize, gamma: f64, inflation: f64, statistic: f64) -> Record {
@@ -103,7 +103,7 @@ fn rs_tail_summary(args: List) -> Robj {
 fn rs_index_profile(args: List) -> Robj {
     guard(args, |args| {
         let mut tail = Tail::new(args.numbers("x")?);
-        let k = args.optional("k", Args::count)?.unwrap_or_else(|| drift_fit::automatic_k(&mut tail));
+        let k = args.optional("k", Args::count)?.unwrap_or_else(|| threshold::automatic_k(&mut tail));
         let profile = Profile::new(&mut tail, k, requests::dependence(args)?)?;
         let columns = |stretches: &[Stretch]| {
             let limit = |which: usize| stretches.iter().map(move |stretch| stretch.index[which]);

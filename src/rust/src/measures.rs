@@ -5,13 +5,13 @@ use crate::boundary::guard;
 use crate::failure::Outcome;
 use crate::requests;
 use crate::value::{Record, Value};
-use expectail_core::fit::{choice, Tail};
+use expectail_core::fit::{choice, GivenLosses, Tail};
 use expectail_core::interval::index::{index_row, Spread};
 use expectail_core::measure::Measure;
 use expectail_core::method::Question;
 use expectail_core::request::{each_cell, with_k, Row};
 use expectail_core::runtime::map;
-use expectail_core::spliced::TailForm;
+use expectail_core::tail_form::TailForm;
 use extendr_api::prelude::*;
 
 /// The columns of the rows that `rows` gives for each of the `series`, and the `k` if given.
@@ -94,7 +94,7 @@ fn rs_measure(args: List) -> Robj {
         let (claims, probs) =
             (requests::claims(args)?, levels.iter().map(|it| it.prob).collect::<Vec<f64>>());
         over_series(args, |position, data, ks| match &claims {
-            Some(claims) => request.tail_rows(&mut Tail::of_claims(claims), ks, &probs),
+            Some(claims) => request.tail_rows(&mut GivenLosses::new(data, Some(claims)), ks, &probs),
             None => request.for_task(position).series_rows(data, ks, &levels),
         })
     })

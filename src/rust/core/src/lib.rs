@@ -1,7 +1,8 @@
 //! The statistics of expectail.
 //!
-//! Data flow one way: [`numerics`], the ordered [`sample`], the tail [`fit`]s and the [`spliced`] laws;
-//! then the [`measure`]s, their [`interval`]s and the [`method`]s, which a [`request`] puts together.
+//! Data flow one way: [`numerics`], the ordered [`sample`], the tail [`fit`]s and the spliced laws of [`tail_law`]; then
+//! the [`measure`]s, their [`interval`]s and the [`method`]s, which a [`request`] puts together. The default method is
+//! [`splice`].
 //!
 //! Everything here concerns the upper tail. A level τ travels as its tail probability 1 − τ,
 //! named `prob`, so that levels close to 1 keep their precision. X(1) ≥ X(2) ≥ … are the
@@ -13,14 +14,12 @@
 
 pub mod annual;
 pub mod backtest;
+pub mod checks;
 pub mod conditional;
 pub mod dependence;
-pub mod diagnostics;
-pub mod extremal_index;
 pub mod fit;
 pub mod garch;
 pub mod horizon;
-pub mod index_profile;
 pub mod interval;
 pub mod laws;
 pub mod measure;
@@ -34,11 +33,12 @@ pub mod regression;
 pub mod request;
 pub mod runtime;
 pub mod sample;
-pub mod scedasis;
 pub mod screening;
 pub mod simulate;
-pub mod spliced;
+pub mod splice;
 pub mod study;
+pub mod tail_form;
+pub mod tail_law;
 
 #[cfg(test)]
 mod testing;

@@ -55,6 +55,7 @@ codes! {
         Stale,
         NoScore,
         OneRun,
+        Censored,
     }
 }
 

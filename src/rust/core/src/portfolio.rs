@@ -8,18 +8,16 @@
 use crate::dependence::Blocks;
 use crate::fit::Tail;
 use crate::interval::line::{critical_value, Line};
-use crate::interval::posterior;
 use crate::measure::at_level::AtLevel;
 use crate::measure::marginal::worst_days;
 use crate::measure::quantities::MatchingProb;
 use crate::measure::Measure;
-use crate::method::line_days;
 use crate::numerics::special::normal_critical_value;
 use crate::numerics::summary::{mean, variance};
 use crate::outcome::{Caution, Estimate, Fallible};
 use crate::request::{Level, Request, Row};
 use crate::runtime::checkpoint;
-use crate::spliced::{PosteriorForm, TailForm};
+use crate::splice::{self, line_days, Form};
 
 /// With so many assets, some lines bend by three standard errors by chance. This many is rare among hundreds.
 const BEND: f64 = 4.0;
@@ -142,11 +140,15 @@ impl Split {
 
 /// The probability of exceeding the expectile at level 1 − `prob`, under the default method's law.
 fn exceedance_prob(request: &Request, tail: &mut Tail, prob: f64) -> Fallible<f64> {
-    let form = PosteriorForm { drift: true, predictive: false };
     let quantity = MatchingProb { from: AtLevel::new(Measure::EXPECTILE, prob), to: Measure::QUANTILE };
-    let (k, mut found) = (TailForm::Posterior(form).automatic_k(tail)?, Ok(prob));
-    posterior::rows(form, &request.without_interval().confidence, tail, k, &[quantity], &mut |_, row| {
-        found = row.defined()
-    })?;
+    let (k, mut found) = (Form::DEFAULT.automatic_k(tail)?, Ok(prob));
+    splice::rows(
+        Form::DEFAULT,
+        &request.without_interval().confidence,
+        tail,
+        k,
+        &[quantity],
+        &mut |_, row| found = row.defined(),
+    )?;
     found
 }

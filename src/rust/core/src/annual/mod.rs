@@ -9,8 +9,8 @@ use crate::numerics::special::{gamma_at_score, normal_upper_quantile};
 use crate::numerics::summary::by_value;
 use crate::outcome::{Caution, Cautions, Estimate};
 use crate::runtime::checkpoint;
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
+use crate::tail_law::body::Body;
+use crate::tail_law::TailLaw;
 use num_complex::Complex64;
 use total::Total;
 
@@ -146,7 +146,7 @@ mod tests {
     use crate::fit::GpFit;
     use crate::laws::chi_squared_survival;
     use crate::sample::{Exceedances, Sample};
-    use crate::spliced::law::GpTail;
+    use crate::tail_law::GpTail;
     use crate::testing::assert_close;
 
     /// The measure for standard exponential claims, all of which lie above a threshold of 0.

@@ -9,8 +9,8 @@ use crate::measure::Measure;
 use crate::numerics::quadrature::{COARSE, FINE};
 use crate::numerics::roots::decreasing_root;
 use crate::numerics::special::normal_upper_quantile;
-use crate::spliced::body::Body;
-use crate::spliced::law::{Distance, TailLaw};
+use crate::tail_law::body::Body;
+use crate::tail_law::{Distance, TailLaw};
 
 /// The standard deviations by which the origin of a window lies below the mean.
 const MARGIN: f64 = 4.0;

@@ -4,7 +4,7 @@ use crate::dependence::standardised;
 use crate::fit::Tail;
 use crate::numerics::linear::product;
 use crate::numerics::vector::dot;
-use crate::spliced::constant_fit::automatic_k;
+use crate::splice::one_index::automatic_k;
 
 /// The lags of the Ljung-Box statistics.
 pub const LAGS: usize = 10;

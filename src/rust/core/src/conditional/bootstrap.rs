@@ -42,9 +42,9 @@ pub fn add_bootstrap(
             crate::runtime::checkpoint();
             let row = &mut rows[(case * levels.len() + level) * width + column].1;
             *row = row.with_interval(1.0, |value| {
-                let (low, high) =
+                let (low, extreme_count) =
                     replicates.limits(case, fitted.cases[case], slot, value, request.confidence.level)?;
-                Ok((low.min(value), high.max(value)))
+                Ok((low.min(value), extreme_count.max(value)))
             });
         }
     }
@@ -134,7 +134,7 @@ impl Replicates {
             _ => f64::NAN,
         });
         let value = standard(value);
-        let (low, high) = match tails {
+        let (low, extreme_count) = match tails {
             Tails::Fitted(law) => shifted_limits(value, law, truths[target][0], estimates, conf_level),
             Tails::Posterior(laws) => pivoted_limits(
                 value,
@@ -143,7 +143,8 @@ impl Replicates {
                 conf_level,
             ),
         }?;
-        let [low, high] = [low, high].map(|limit| fitted.location + self.sign * fitted.scale * limit);
-        Ok((low.min(high), low.max(high)))
+        let [low, extreme_count] =
+            [low, extreme_count].map(|limit| fitted.location + self.sign * fitted.scale * limit);
+        Ok((low.min(extreme_count), low.max(extreme_count)))
     }
 }

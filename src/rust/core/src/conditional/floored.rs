@@ -5,7 +5,7 @@ use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;
 use crate::outcome::{Estimate, Status};
 use crate::request::{Request, Row};
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
 
 /// The share of a margin over which a measure's response to its floor is taken.
 const NUDGE: f64 = 0.1;

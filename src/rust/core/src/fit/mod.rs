@@ -2,32 +2,29 @@
 
 pub mod anchor;
 pub mod choice;
-pub mod constant_rules;
-pub mod drift;
 mod gp;
 mod heaviness;
 pub mod index;
 pub mod link;
 pub mod logs;
+mod losses;
 pub mod ml;
 pub mod moment_bias;
-pub mod posterior;
-mod profile;
+pub mod profile;
 pub mod second_order;
 
 pub use gp::{Fitter, GpFit};
+pub use losses::{GivenLosses, Losses};
 
 use crate::dependence::{Clustering, Dependence};
 use crate::outcome::{Caution, Cautions, Fallible};
-use crate::sample::{Claims, Exceedances, Sample};
+use crate::sample::Sample;
 use logs::LogMoments;
 use std::collections::BTreeMap;
 
 /// A sample with everything that has been fitted to it, so that methods share the work.
 pub struct Tail<'a> {
     pub sample: Sample<'a>,
-    /// The claims of which the sample has the complete ones. Only the drifting splice allows for them.
-    pub claims: Option<&'a Claims>,
     logs: LogMoments,
     ml_fits: BTreeMap<usize, Fallible<GpFit>>,
     /// By the bits of the power, and k.
@@ -43,7 +40,6 @@ impl<'a> Tail<'a> {
     pub fn new(data: &'a [f64]) -> Self {
         Tail {
             sample: Sample::new(data),
-            claims: None,
             logs: LogMoments::default(),
             ml_fits: BTreeMap::new(),
             lp_anchors: BTreeMap::new(),
@@ -52,15 +48,6 @@ impl<'a> Tail<'a> {
             light: None,
             chosen_ks: BTreeMap::new(),
         }
-    }
-
-    pub fn of_claims(claims: &'a Claims) -> Self {
-        Tail { claims: Some(claims), ..Tail::new(&claims.complete) }
-    }
-
-    /// The probability of the `exceedances`.
-    pub fn mass(&self, exceedances: Exceedances) -> f64 {
-        self.claims.map_or(self.share(exceedances.count), |claims| claims.survival(exceedances.threshold))
     }
 
     pub fn n(&self) -> usize {
@@ -100,13 +87,18 @@ impl<'a> Tail<'a> {
         self.clustering.as_ref().filter(|_| !independent).map_or(1, Clustering::block_length)
     }
 
-    /// The cautions that the `k` largest values themselves give rise to.
+    /// The cautions that the `k` largest values give rise to, for a method that does not allow for ties.
     pub fn cautions(&mut self, k: usize) -> Cautions {
+        let top = self.sample.largest(k + 1);
+        let capped = k >= 5 && top[0] == top[(k / 20).max(2)];
+        Caution::Capped.when(capped) | self.common_cautions(k)
+    }
+
+    /// The cautions that the `k` largest values give rise to under any method.
+    pub fn common_cautions(&mut self, k: usize) -> Cautions {
         let sorted = self.clustering.as_ref().is_some_and(Clustering::data_are_sorted);
         let top = self.sample.largest(k + 1);
-        let goes_on = self.claims.and_then(|it| it.censored.last()).is_some_and(|&most| most >= top[0]);
-        let capped = k >= 5 && !goes_on && top[0] == top[(k / 20).max(2)];
         let outlier = k >= 5 && top[1] > top[k] && top[0] - top[k] > 100.0 * (top[1] - top[k]);
-        Caution::Sorted.when(sorted) | Caution::Capped.when(capped) | Caution::Outlier.when(outlier)
+        Caution::Sorted.when(sorted) | Caution::Outlier.when(outlier)
     }
 }

@@ -82,7 +82,7 @@ impl Horizon<'_> {
                     quantiles[column].0,
                     quantiles[column..].iter().step_by(width).map(|row| row.1).collect(),
                 );
-                let served = if request.tail_form() == crate::spliced::TailForm::None { 0 } else { k };
+                let served = if request.tail_form() == crate::tail_form::TailForm::None { 0 } else { k };
                 let found = Innovations::new(&mut tail, served, &rows)
                     .map(|law| self.estimates(&request, &law, measures, probs, lower));
                 (

@@ -7,7 +7,7 @@ use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;
 use crate::outcome::{Estimate, Fallible, Status};
 use crate::runtime::map;
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
 
 /// The limits for an estimate `value`, from each replicate's true measure and its estimate.
 ///
@@ -65,15 +65,15 @@ pub fn add_intervals(
     }
     let k = form.resampled_k(tail, k);
     let tails = Tails::new(form, confidence, tail, k);
-    let high = tails.as_ref().ok().and_then(Tails::high).unwrap_or(k);
-    let block = tail.bootstrap_block(high, confidence.dependence);
+    let extreme_count = tails.as_ref().ok().and_then(Tails::extreme_count).unwrap_or(k);
+    let block = tail.bootstrap_block(extreme_count, confidence.dependence);
     let replicates = tails.map(|tails| {
         let (resampler, n) = (Resampler::new(tail.sample.data(), &tails, block), tail.n());
         let replicate = |index| estimate(&resampler.draw(index, n, &mut confidence.seed.stream(index)), k);
         let replicates = map(confidence.replicates, 30 * n, replicate);
         (tails, replicates)
     });
-    let inflation = if block > 1 { tail.inflation(high, confidence.dependence) } else { 1.0 };
+    let inflation = if block > 1 { tail.inflation(extreme_count, confidence.dependence) } else { 1.0 };
     for (level, row) in rows.iter_mut().enumerate() {
         **row = row.with_interval(inflation, |value| {
             let (tails, replicates) = replicates.as_ref().map_err(|_| Status::ReplicatesFailed)?;

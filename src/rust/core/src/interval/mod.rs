@@ -1,4 +1,4 @@
-//! Intervals: their kinds, and the variances, resampling and posteriors behind them.
+//! Intervals: their kinds, and the variances and resampling behind them.
 
 pub mod bootstrap;
 pub mod index;
@@ -6,7 +6,6 @@ pub mod influence;
 pub mod joint;
 pub mod limits;
 pub mod line;
-pub mod posterior;
 mod profile;
 pub mod resampling;
 pub mod shortfall;

@@ -1,7 +1,6 @@
 //! The series of a bootstrap: the data resampled, with their exceedances drawn from a fitted tail.
 
 use super::Confidence;
-use crate::fit::drift::{Detail, Draws};
 use crate::fit::index::Index;
 use crate::fit::{GpFit, Tail};
 use crate::measure::quantity::Quantity;
@@ -9,11 +8,11 @@ use crate::outcome::{require, Fallible, Status};
 use crate::random::{uniform, Stream};
 use crate::runtime::checkpoint;
 use crate::sample::Exceedances;
-use crate::spliced::body::Body;
-use crate::spliced::drift_fit::{needs_one_index, Fit};
-use crate::spliced::law::{GpTail, TailLaw};
-use crate::spliced::scenarios::picks;
-use crate::spliced::{constant_fit, PosteriorForm, TailForm};
+use crate::splice::{one_index, Detail, Draws, DriftFit, Fit};
+use crate::tail_form::TailForm;
+use crate::tail_law::body::Body;
+use crate::tail_law::scenarios::picks;
+use crate::tail_law::{GpTail, TailLaw};
 use rand::Rng;
 
 /// A generalized Pareto law for the exceedances, which with the data below them makes a spliced law.
@@ -27,7 +26,7 @@ impl TailModel {
     /// One law of this `form` above X(k+1): Pareto for an index that comes without a scale.
     pub fn new(form: TailForm, tail: &mut Tail, k: usize) -> Fallible<Self> {
         let Some(index) = form.index() else {
-            return constant_fit::plain_fit(tail, k).map(|(exceedances, fit)| TailModel { exceedances, fit });
+            return one_index::plain_fit(tail, k).map(|(exceedances, fit)| TailModel { exceedances, fit });
         };
         let (threshold, count) = (tail.sample.threshold(k), tail.sample.exceedances(k).count);
         let fit = match index {
@@ -57,15 +56,15 @@ impl TailModel {
 ///
 /// One fitted law would leave out how the index may change beyond the data, which is most of the error.
 pub struct PosteriorTails {
-    fit: Fit,
+    fit: DriftFit,
     draws: Draws,
     /// The position of each replicate's draw. They are spread evenly over the draws' weights.
     picks: Vec<usize>,
 }
 
 impl PosteriorTails {
-    fn new(confidence: &Confidence, tail: &mut Tail, k: usize) -> Fallible<Self> {
-        let (fit, draws) = Fit::with_draws(tail, k, confidence.dependence, Detail::Tails)?;
+    fn new(fit: DriftFit, confidence: &Confidence) -> Fallible<Self> {
+        let draws = fit.posterior.draws(Detail::Tails)?;
         let picks = picks(draws.iter().map(|draw| draw.weight), confidence.replicates);
         Ok(PosteriorTails { fit, draws, picks })
     }
@@ -100,20 +99,19 @@ pub enum Tails {
 impl Tails {
     /// The tails of this `form` at k.
     pub fn new(form: TailForm, confidence: &Confidence, tail: &mut Tail, k: usize) -> Fallible<Self> {
-        if let TailForm::Posterior(PosteriorForm { drift: true, .. }) = form {
-            match PosteriorTails::new(confidence, tail, k) {
-                Err(reason) if needs_one_index(tail, reason) => {}
-                tails => return tails.map(|tails| Tails::Posterior(Box::new(tails))),
+        if let TailForm::Posterior(form) = form {
+            if let Fit::Drifting(fit) = Fit::new(form, tail, k, confidence.dependence)? {
+                return Ok(Tails::Posterior(Box::new(PosteriorTails::new(*fit, confidence)?)));
             }
         }
         TailModel::new(form, tail, k).map(Tails::Fitted)
     }
 
     /// The number of values whose clustering counts, if that is not k.
-    pub fn high(&self) -> Option<usize> {
+    pub fn extreme_count(&self) -> Option<usize> {
         match self {
             Tails::Fitted(_) => None,
-            Tails::Posterior(tails) => Some(tails.fit.high),
+            Tails::Posterior(tails) => Some(tails.fit.extreme_count),
         }
     }
 

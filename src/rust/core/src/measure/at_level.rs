@@ -5,10 +5,10 @@ use super::{Measure, Moment};
 use crate::numerics::quadrature::{COARSE, FINE};
 use crate::numerics::roots::decreasing_root;
 use crate::numerics::vector::range;
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
-use crate::spliced::lp::LpEquation;
-use crate::spliced::scenarios::sorted;
+use crate::tail_law::body::Body;
+use crate::tail_law::lp::LpEquation;
+use crate::tail_law::scenarios::sorted;
+use crate::tail_law::TailLaw;
 
 /// Below this share of the level's tail probability, the chance of passing a floor is so small that one
 /// Newton step from the floor gives the expectile. It keeps the precision of their tiny distance.

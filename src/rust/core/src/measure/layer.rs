@@ -4,8 +4,8 @@ use super::quantity::{Place, Quantity};
 use super::Moment;
 use crate::numerics::summary::variance;
 use crate::outcome::{Caution, Cautions, Estimate};
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
+use crate::tail_law::body::Body;
+use crate::tail_law::TailLaw;
 
 /// The cells of a grid over which a layer is summed. Further out the unrounded law is as good.
 const SUMMED_CELLS: usize = 32;
@@ -77,7 +77,7 @@ impl Quantity for Cover {
 
 /// ∫ P(X > x) dx between two amounts. Rounded values have a survival that falls in steps.
 pub fn rounded_layer(body: &mut Body, law: &impl TailLaw, from: f64, to: f64) -> f64 {
-    let Some(grid) = body.grid() else { return body.layer(law, from, to) };
+    let Some(grid) = body.grid else { return body.layer(law, from, to) };
     let mut point = grid.floor(body.threshold).clamp(from, to);
     let mut total = body.layer(law, from, point);
     for _ in 0..SUMMED_CELLS {

@@ -7,8 +7,8 @@ use crate::fit::Tail;
 use crate::numerics::summary::quantile;
 use crate::numerics::vector::positive_part;
 use crate::outcome::{Caution, Cautions};
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
+use crate::tail_law::body::Body;
+use crate::tail_law::TailLaw;
 
 /// The sum of the firm's positive losses where the market's exceeds `threshold`, and the number
 /// of those times.

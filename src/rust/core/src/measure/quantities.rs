@@ -3,8 +3,8 @@
 use super::at_level::AtLevel;
 use super::quantity::{Place, Quantity};
 use super::{Measure, Moment};
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
+use crate::tail_law::body::Body;
+use crate::tail_law::TailLaw;
 
 /// The largest possible value, which is infinite unless the tail is short.
 pub struct Endpoint;

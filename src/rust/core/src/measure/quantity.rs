@@ -2,9 +2,9 @@
 
 use super::Moment;
 use crate::outcome::{Cautions, Estimate};
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
-use crate::spliced::scenarios::{sorted, Scenario};
+use crate::tail_law::body::Body;
+use crate::tail_law::scenarios::{sorted, Scenario};
+use crate::tail_law::TailLaw;
 
 /// Where in the tail a quantity looks. The index that is shown with it is the one there, and a place
 /// beyond the data's reach earns a caution.
@@ -18,7 +18,7 @@ pub enum Place {
     Further(f64, f64),
 }
 
-/// A number that a spliced law determines. [`crate::interval::posterior`] gives any of them an
+/// A number that a spliced law determines. [`crate::splice::rows`] gives any of them an
 /// estimate, an interval and cautions.
 pub trait Quantity {
     /// The moment without which it is infinite.

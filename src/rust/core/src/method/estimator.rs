@@ -2,13 +2,14 @@
 
 use crate::dependence::Dependence;
 use crate::fit::index::Index;
-use crate::fit::{Fitter, Tail};
+use crate::fit::{Fitter, Losses, Tail};
 use crate::interval::influence::Influence;
 use crate::interval::{Confidence, Interval};
 use crate::measure::matching::{heavy_matching, heavy_matching_slope};
 use crate::measure::Measure;
 use crate::outcome::{Estimate, Fallible, Status, Store};
-use crate::spliced::{constant_fit, TailForm};
+use crate::splice::one_index;
+use crate::tail_form::TailForm;
 
 /// The named settings of a method, as the embedding program keeps them.
 pub trait Settings {
@@ -90,11 +91,11 @@ pub trait Estimator {
     fn intervals(&self, question: Question, dependence: Dependence) -> Vec<Interval>;
 
     /// Stores the row of each level. An error stands for all of them.
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()>;
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()>;
 
     /// The k for a marginal shortfall when none is given.
     fn marginal_k(&self, _firm: &mut Tail, market: &mut Tail) -> Fallible<usize> {
-        Ok(constant_fit::automatic_k(market))
+        Ok(one_index::automatic_k(market))
     }
 
     /// Stores the mean loss of `_firm` given that `_market` exceeds the task's measure, at each level.

@@ -7,14 +7,14 @@ use super::scale_rule::ScaleRule;
 use super::{Abilities, Estimator, Question, Settings, Task};
 use crate::dependence::Dependence;
 use crate::fit::index::Index;
-use crate::fit::{Fitter, GpFit, Tail};
+use crate::fit::{Fitter, GpFit, Losses, Tail};
 use crate::interval::influence::Influence;
 use crate::interval::limits::{log_normal_limits, normal_limits};
 use crate::interval::{shortfall, weissman, Interval};
 use crate::measure::generalized_pareto::closed_form;
 use crate::measure::Measure;
 use crate::outcome::{require, Estimate, Fallible, Status, Store};
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
 
 /// The settings of the method.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +52,8 @@ impl Estimator for Gp {
         }
     }
 
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()> {
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()> {
+        let tail = losses.complete()?;
         let Task { measure: to, probs, k, confidence } = task;
         let from = self.anchor.unwrap_or(to);
         let fit = tail.gp_fit(k, self.fitter)?;

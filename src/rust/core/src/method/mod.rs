@@ -1,17 +1,17 @@
-//! The methods. Each has one file, in which it declares what it can do by implementing [`Estimator`].
+//! The methods. Each declares what it can do by implementing [`Estimator`]. The default has a module of its own,
+//! [`splice`].
 
 mod estimator;
 mod gp;
-mod sample;
+pub(crate) mod sample;
 mod scale_rule;
 mod short_tail;
-mod splice;
 mod two_stage;
 mod weissman;
 
 pub use estimator::{Abilities, Estimator, Question, Settings, Task};
-pub use splice::line_days;
 
+use crate::splice;
 use std::ops::Deref;
 
 macro_rules! methods {

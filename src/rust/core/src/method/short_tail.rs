@@ -4,11 +4,10 @@ use super::scale_rule::ScaleRule;
 use super::{Abilities, Estimator, Question, Settings, Task};
 use crate::dependence::Dependence;
 use crate::fit::index::Index;
-use crate::fit::{Fitter, GpFit, Tail};
+use crate::fit::{Fitter, GpFit, Losses, Tail};
 use crate::interval::index::path_variance;
 use crate::interval::influence::Influence;
 use crate::interval::limits::normal_limits;
-use crate::interval::posterior::with_posterior;
 use crate::interval::{Confidence, Interval};
 use crate::measure::bounded::BoundedFit;
 use crate::measure::generalized_pareto::closed_form;
@@ -16,7 +15,8 @@ use crate::measure::quantities::Endpoint;
 use crate::measure::Measure;
 use crate::numerics::special::box_cox;
 use crate::outcome::{require, Estimate, Fallible, Status, Store};
-use crate::spliced::TailForm;
+use crate::splice::one_index::with_posterior;
+use crate::tail_form::TailForm;
 
 /// The settings of the method.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,7 +65,8 @@ impl Estimator for ShortTail {
         }
     }
 
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()> {
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()> {
+        let tail = losses.complete()?;
         let Task { measure: to, probs, k, confidence } = task;
         let fit = tail.gp_fit(k, self.fitter)?;
         let bounded = BoundedFit::new(tail, k, fit);

@@ -6,7 +6,7 @@
 use super::weissman::{checked_composite, Weissman};
 use super::{Abilities, Estimator, Question, Settings, Task};
 use crate::dependence::Dependence;
-use crate::fit::{choice, Tail};
+use crate::fit::{choice, Losses, Tail};
 use crate::interval::Interval;
 use crate::measure::matching::heavy_matching;
 use crate::measure::Measure;
@@ -46,7 +46,8 @@ impl Estimator for TwoStage {
         }
     }
 
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()> {
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()> {
+        let tail = losses.complete()?;
         let Measure::Lp(from) = task.measure else { return Err(Status::NotAvailable) };
         let gamma = self.first_index(tail, from)?;
         for (level, &prob) in task.probs.iter().enumerate() {

@@ -5,7 +5,7 @@
 
 use super::Request;
 use crate::dependence::inflation_of_mean;
-use crate::fit::{GpFit, Tail};
+use crate::fit::{GpFit, Losses, Tail};
 use crate::interval::limits::{log_normal_limits, share_limits};
 use crate::interval::Confidence;
 use crate::measure::layer::Cover;
@@ -14,9 +14,9 @@ use crate::measure::Measure;
 use crate::numerics::special::box_cox;
 use crate::numerics::summary::{mean, variance};
 use crate::outcome::{require, Caution, Estimate, Fallible, Status, Store};
-use crate::spliced::law::{GpTail, TailLaw};
-use crate::spliced::pieces::{area, Piece};
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
+use crate::tail_law::pieces::{area, Piece};
+use crate::tail_law::{GpTail, TailLaw};
 
 /// The step in rarity between the quantiles of a curve, and their number. The last piece goes on without end.
 const STEP: f64 = 0.25;
@@ -133,9 +133,15 @@ impl Request {
     }
 
     /// The `row` of a fitted law, with limits that reach those of the sample where that can speak.
-    pub(super) fn with_sample_limits(&self, tail: &mut Tail, cover: Cover, row: Estimate) -> Estimate {
+    pub(super) fn with_sample_limits(
+        &self,
+        losses: &mut dyn Losses,
+        cover: Cover,
+        row: Estimate,
+    ) -> Estimate {
         let level = 1.0 - SAMPLE_ALLOWANCE * (1.0 - self.confidence.level);
-        let speaks = tail.claims.is_none() && tail.sample.count_above(cover.start()) >= LEAST_HITS;
+        let Ok(tail) = losses.complete() else { return row };
+        let speaks = tail.sample.count_above(cover.start()) >= LEAST_HITS;
         if row.lower.is_nan() || level <= 0.0 || !speaks {
             return row;
         }

@@ -7,9 +7,8 @@ mod tests;
 
 pub use series::{each_cell, on_both_tails, unreflected, with_k, Level, Row};
 
-use crate::fit::Tail;
+use crate::fit::{Losses, Tail};
 use crate::interval::limits::log_normal_limits;
-use crate::interval::posterior::{self, with_posterior};
 use crate::interval::resampling::TailModel;
 use crate::interval::{bootstrap, Confidence, Interval};
 use crate::measure::at_level::AtLevel;
@@ -20,7 +19,8 @@ use crate::measure::Measure;
 use crate::method::{Method, Task};
 use crate::outcome::{Estimate, Fallible, Status, Store};
 use crate::runtime::checkpoint;
-use crate::spliced::TailForm;
+use crate::splice::{self, one_index::with_posterior};
+use crate::tail_form::TailForm;
 
 /// Everything about an estimate but the data, k and the level.
 #[derive(Clone, Copy, Debug)]
@@ -66,8 +66,12 @@ impl Request {
     }
 
     /// The estimates at levels 1 − `probs` for each of `ks`, with k varying fastest.
-    pub fn estimates(&self, tail: &mut Tail, ks: &[usize], probs: &[f64]) -> Vec<Estimate> {
+    pub fn estimates(&self, losses: &mut dyn Losses, ks: &[usize], probs: &[f64]) -> Vec<Estimate> {
         if self.is_bootstrap() {
+            let tail = match losses.complete() {
+                Ok(tail) => tail,
+                Err(reason) => return vec![Estimate::missing(reason); ks.len() * probs.len()],
+            };
             let mut rows = self.without_bootstrap().estimates(tail, ks, probs);
             let (form, targets) = (self.tail_form(), AtLevel::each(self.measure, probs));
             let replicate = |series: &[f64], k| self.replicate_values(series, k, probs);
@@ -77,29 +81,35 @@ impl Request {
             }
             return rows;
         }
-        let n = tail.n();
+        let n = losses.with_claims().0.n();
         self.table(ks, probs.len(), |k, store| {
             let store: Store = &mut |level, row| store(level, row.with_reach_caution(n, probs[level]));
-            self.method.estimates(self.task(k, probs), tail, store)
+            self.method.estimates(self.task(k, probs), losses, store)
         })
     }
 
     /// The estimates of any `quantities` of the spliced law, in the same order.
-    pub fn quantities(&self, tail: &mut Tail, ks: &[usize], quantities: &[impl Quantity]) -> Vec<Estimate> {
+    pub fn quantities(
+        &self,
+        losses: &mut dyn Losses,
+        ks: &[usize],
+        quantities: &[impl Quantity],
+    ) -> Vec<Estimate> {
         self.table(ks, quantities.len(), |k, store| match self.tail_form() {
-            TailForm::Posterior(form) => posterior::rows(form, &self.confidence, tail, k, quantities, store),
+            TailForm::Posterior(form) => splice::rows(form, &self.confidence, losses, k, quantities, store),
             _ => Err(Status::NotAvailable),
         })
     }
 
     /// The probabilities or layers, in the same order. Every method that has a quantile answers these.
-    pub fn covers(&self, tail: &mut Tail, ks: &[usize], covers: &[Cover]) -> Vec<Estimate> {
+    pub fn covers(&self, losses: &mut dyn Losses, ks: &[usize], covers: &[Cover]) -> Vec<Estimate> {
         match self.tail_form() {
             TailForm::Posterior(_) => {
-                let rows = self.quantities(tail, ks, covers).into_iter().enumerate();
-                rows.map(|(at, row)| self.with_sample_limits(tail, covers[at / ks.len()], row)).collect()
+                let rows = self.quantities(losses, ks, covers).into_iter().enumerate();
+                rows.map(|(at, row)| self.with_sample_limits(losses, covers[at / ks.len()], row)).collect()
             }
-            _ => self.table(ks, covers.len(), |k, store| self.traced_covers(tail, k, covers, store)),
+            _ => self
+                .table(ks, covers.len(), |k, store| self.traced_covers(losses.complete()?, k, covers, store)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Rows for a whole series: either tail, and a given or an automatic k.
 
 use super::Request;
-use crate::fit::Tail;
+use crate::fit::{Losses, Tail};
 use crate::measure::layer::Cover;
 use crate::measure::quantity::Quantity;
 use crate::outcome::{Estimate, Fallible, Status, Store};
@@ -49,14 +49,14 @@ pub fn on_both_tails<const N: usize>(
 }
 
 /// Calls `rows` with the given `ks`, or else the `automatic` one, and pairs its rows with their k.
-pub fn with_k(
-    tail: &mut Tail,
+pub fn with_k<'a, L: Losses<'a>>(
+    losses: &mut L,
     ks: Option<&[usize]>,
     levels: usize,
-    automatic: impl FnOnce(&mut Tail) -> Fallible<usize>,
-    rows: impl FnOnce(&mut Tail, &[usize]) -> Vec<Estimate>,
+    automatic: impl FnOnce(&mut L) -> Fallible<usize>,
+    rows: impl FnOnce(&mut L, &[usize]) -> Vec<Estimate>,
 ) -> Vec<Row> {
-    let deepest = ks.and_then(|ks| ks.iter().max()).map_or(1, |k| k + 2);
+    let (tail, deepest) = (losses.with_claims().0, ks.and_then(|ks| ks.iter().max()).map_or(1, |k| k + 2));
     let constant = tail.sample.largest(deepest)[0] == tail.sample.mean();
     let chosen = match ks {
         Some(ks) if constant => {
@@ -69,10 +69,10 @@ pub fn with_k(
         }
         Some(ks) => Ok(ks.to_vec()),
         None if constant => Err(Status::Constant),
-        None => automatic(tail).map(|k| vec![k]),
+        None => automatic(losses).map(|k| vec![k]),
     };
     match chosen {
-        Ok(ks) => ks.iter().copied().cycle().zip(rows(tail, &ks)).collect(),
+        Ok(ks) => ks.iter().copied().cycle().zip(rows(losses, &ks)).collect(),
         Err(reason) => vec![(0, Estimate::missing(reason)); levels],
     }
 }
@@ -101,19 +101,24 @@ pub fn unreflected(mut rows: Vec<Row>, lower: bool) -> Vec<Row> {
 
 impl Request {
     /// Calls `rows` with `ks` or the method's automatic k, as [`with_k`] does.
-    fn at_k(
+    fn at_k<'a, L: Losses<'a>>(
         &self,
-        tail: &mut Tail,
+        losses: &mut L,
         ks: Option<&[usize]>,
         count: usize,
-        rows: impl FnOnce(&mut Tail, &[usize]) -> Vec<Estimate>,
+        rows: impl FnOnce(&mut L, &[usize]) -> Vec<Estimate>,
     ) -> Vec<Row> {
-        with_k(tail, ks, count, |tail| self.tail_form().automatic_k(tail), rows)
+        with_k(losses, ks, count, |losses| self.tail_form().automatic_k(losses), rows)
     }
 
     /// The rows of one tail, for each of `probs` and then each of `ks` or the automatic k.
-    pub fn tail_rows(&self, tail: &mut Tail, ks: Option<&[usize]>, probs: &[f64]) -> Vec<Row> {
-        self.at_k(tail, ks, probs.len(), |tail, ks| self.estimates(tail, ks, probs))
+    pub fn tail_rows<'a>(
+        &self,
+        losses: &mut impl Losses<'a>,
+        ks: Option<&[usize]>,
+        probs: &[f64],
+    ) -> Vec<Row> {
+        self.at_k(losses, ks, probs.len(), |losses, ks| self.estimates(losses, ks, probs))
     }
 
     /// The rows of one series, for each of `levels` and then each of `ks` or the automatic k.
@@ -124,18 +129,23 @@ impl Request {
     }
 
     /// The rows of any `quantities` of the upper tail, in the same order.
-    pub fn quantity_rows(
+    pub fn quantity_rows<'a>(
         &self,
-        tail: &mut Tail,
+        losses: &mut impl Losses<'a>,
         ks: Option<&[usize]>,
         quantities: &[impl Quantity],
     ) -> Vec<Row> {
-        self.at_k(tail, ks, quantities.len(), |tail, ks| self.quantities(tail, ks, quantities))
+        self.at_k(losses, ks, quantities.len(), |losses, ks| self.quantities(losses, ks, quantities))
     }
 
     /// The rows of probabilities or layers, in the same order.
-    pub fn cover_rows(&self, tail: &mut Tail, ks: Option<&[usize]>, covers: &[Cover]) -> Vec<Row> {
-        self.at_k(tail, ks, covers.len(), |tail, ks| self.covers(tail, ks, covers))
+    pub fn cover_rows<'a>(
+        &self,
+        losses: &mut impl Losses<'a>,
+        ks: Option<&[usize]>,
+        covers: &[Cover],
+    ) -> Vec<Row> {
+        self.at_k(losses, ks, covers.len(), |losses, ks| self.covers(losses, ks, covers))
     }
 
     /// The tail probabilities at which the Lp-quantile of power `to` matches, in the same order.

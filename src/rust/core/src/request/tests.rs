@@ -8,8 +8,8 @@ use crate::measure::Moment;
 use crate::method::Settings;
 use crate::outcome::Caution;
 use crate::random::Seed;
-use crate::spliced::body::Body;
-use crate::spliced::law::TailLaw;
+use crate::tail_law::body::Body;
+use crate::tail_law::TailLaw;
 use crate::testing::{assert_close, gp_draws};
 
 struct Drift(bool);

@@ -90,7 +90,7 @@ impl Claims {
     }
 
     /// The number of plain observations that would tell as much about the survival at `point`.
-    pub fn worth(&self, point: f64) -> f64 {
+    pub fn effective_size(&self, point: f64) -> f64 {
         let Step { survival, variance, .. } = self.step(point.max(self.steps[0].amount));
         Some((1.0 - survival) / (survival * variance)).filter(|it| it.is_normal()).unwrap_or(1.0)
     }
@@ -105,7 +105,7 @@ impl Claims {
         else {
             return 1.0;
         };
-        let lacking = (self.worth(threshold) / self.worth(step.amount) - 1.0).max(0.0);
+        let lacking = (self.effective_size(threshold) / self.effective_size(step.amount) - 1.0).max(0.0);
         (1.0 + lacking * step.survival * (1.0 - mass) / (step.survival - mass)).sqrt()
     }
 
@@ -154,7 +154,7 @@ mod tests {
         for (point, survival) in [(1.9, 1.0), (2.0, 2.0 / 3.0), (4.5, 4.0 / 9.0), (9.0, 2.0 / 9.0)] {
             assert_close(claims.survival(point), survival, 1e-14);
         }
-        assert_close(claims.worth(4.0), (5.0 / 4.0) / (2.0 / 6.0), 1e-14);
+        assert_close(claims.effective_size(4.0), (5.0 / 4.0) / (2.0 / 6.0), 1e-14);
         assert!(!claims.disjoint);
         assert!(Claims::new(&[2.0, 4.0], &[true; 2], &[0.0, 3.0]).unwrap().disjoint);
     }

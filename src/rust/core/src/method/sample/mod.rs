@@ -4,7 +4,7 @@ pub mod marginal;
 
 use super::{Abilities, Estimator, Question, Settings, Task};
 use crate::dependence::{inflation_of_mean, Dependence};
-use crate::fit::Tail;
+use crate::fit::{Losses, Tail};
 use crate::interval::influence::Influence;
 use crate::interval::Interval;
 use crate::measure::Measure;
@@ -12,7 +12,7 @@ use crate::numerics::special::normal_critical_value;
 use crate::numerics::summary::{mean, variance};
 use crate::numerics::vector::{positive_part, positive_power, range};
 use crate::outcome::{require, Caution, Estimate, Fallible, Status, Store};
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OwnSample;
@@ -33,7 +33,8 @@ impl Estimator for OwnSample {
         }
     }
 
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()> {
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()> {
+        let tail = losses.complete()?;
         for (level, &prob) in task.probs.iter().enumerate() {
             let point = Estimate::point(Ok(task.measure.of_sample(tail, prob)), f64::NAN)
                 .with_cautions(Caution::FarLevel.when(tail.n() as f64 * prob < 5.0));

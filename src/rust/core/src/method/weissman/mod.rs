@@ -8,7 +8,7 @@ mod marginal;
 use super::{Abilities, Estimator, Question, Settings, Task};
 use crate::dependence::Dependence;
 use crate::fit::index::Index;
-use crate::fit::{choice, Tail};
+use crate::fit::{choice, Losses, Tail};
 use crate::interval::influence::Influence;
 use crate::interval::limits::log_normal_limits;
 use crate::interval::tail_dependence::{extremes_part, joint_k};
@@ -16,7 +16,7 @@ use crate::interval::{weissman as variance, Interval};
 use crate::measure::pareto::{Extrapolation, Pilot};
 use crate::measure::Measure;
 use crate::outcome::{require, Caution, Estimate, Fallible, Status, Store};
-use crate::spliced::TailForm;
+use crate::tail_form::TailForm;
 
 /// The settings of the method. A bias-reduced index makes the whole estimator bias-reduced.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,7 +67,8 @@ impl Estimator for Weissman {
         intervals
     }
 
-    fn estimates(&self, task: Task, tail: &mut Tail, store: Store) -> Fallible<()> {
+    fn estimates(&self, task: Task, losses: &mut dyn Losses, store: Store) -> Fallible<()> {
+        let tail = losses.complete()?;
         let Task { measure: to, probs, k, confidence } = task;
         let from = self.anchor.unwrap_or(to);
         let gamma = self.index.estimate(tail, k)?;
