@@ -17,8 +17,8 @@ caution_table <- list(
     "endpoint below the maximum", "the fitted endpoint lies below the largest observation, which contradicts it."
   ),
   VeryHeavy = c("very heavy tail", paste(
-    "the data show a tail index above 0.55. The estimate expects such a tail to thin out, and is too low if it",
-    "does not: compare via_splice(drift = FALSE), and see tail_diagnostics()."
+    "the data show a very heavy tail. The estimate expects it to thin out further on, and is too low if it does not.",
+    "If you know that the index is steady, use via_splice(prior = \"steady\"), or state the index in `prior`."
   )),
   Break = c("break in the tail", paste(
     "the values that were fitted have a gap or a spike that the fitted law cannot follow.",
@@ -73,6 +73,25 @@ caution_table <- list(
     "beyond the fitted endpoint", "the fitted law ends below this loss, but no sample can prove a loss impossible."
   ),
   FewClusters = c("few clusters", "the exceedances form very few clusters, so the extremal index is barely known."),
+  PastCap = c("extrapolated past capped data", paste(
+    "the largest value is repeated, as under a policy limit, but this estimate takes the losses to go on beyond it.",
+    "If it is a limit, state that as in ?censored_claims, which gives the losses behind it."
+  )),
+  TiedValues = c(
+    "tied tail", "all or nearly all values above the threshold are equal, so they show next to nothing of the tail."
+  ),
+  PriorConflict = c("data contradict the prior", paste(
+    "the data speak clearly against the `prior` of via_splice(): their index is another, or is not steady.",
+    "Compare the default, and see tail_diagnostics()."
+  )),
+  Trend = c("trend in the extremes", paste(
+    "extremes grow more frequent, or rarer, along the record, so it is not stationary. The estimate describes its",
+    "average, and not the present. See scedasis(), and model the change with tail_regression()."
+  )),
+  FewSpells = c("short series with calm and wild spells", paste(
+    "large values come in spells, as volatility does, and the series is too short to show how wild a spell can get.",
+    "The long-run risk can lie outside the interval. Use a longer series, or arma_garch() for tomorrow's risk."
+  )),
   Thinned = c("many values missing", paste(
     "the gaps that missing values left were closed, which breaks up clusters, so the extremal index is too high."
   )),

@@ -17,13 +17,14 @@ call_core <- function(.entry, ...) {
 
 raise_failure <- function(failure) {
   if (failure$kind == "internal") {
-    refuse(
-      "internal", sprintf("Internal error: %s.", failure$message),
-      "This is a fault in expectail, not in the call. Another `method` or `k` may avoid it."
-    )
+    refuse_internal(failure$message)
   }
   reason <- core_statuses(failure$status)
   refuse("undefined", sprintf("There is no result: %s.", reason), status_remedy(reason, NULL))
+}
+
+refuse_internal <- function(cause) {
+  refuse("internal", sprintf("Internal error: %s.", cause), status_remedy(status_text("Internal")))
 }
 
 thread_count <- function() {

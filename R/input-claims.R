@@ -9,6 +9,10 @@
 #' [via_splice()] counts who is at risk. `k` counts complete claims. Limits, deductibles and the time that a claim has
 #' been open must say nothing further about its size; that fails if large claims are the ones that stay open.
 #'
+#' Counts and other amounts on a grid stand for the values that round to them, and so do their limits and deductibles. A
+#' count that is censored at 15 is taken to be 15 or more. The survival package takes it to exceed 15, and so does the fit
+#' where the complete amounts at the limits clearly show that. They can also show that censoring came before rounding.
+#'
 #' Give `per_year` as the number of claims in the data for each year. Unequal deductibles hide some losses, so it is
 #' scaled up to count those too, as the result shows. A year's total allows for the error of that. A
 #' layer's premium is for one of all these losses.

@@ -159,7 +159,9 @@ doubt_column <- function(doubts, column = "", upper = TRUE) {
   for (at in which(!duplicated(Map(c, names(doubts), doubts)))) {
     code <- names(doubts)[at]
     detail <- if (is.character(doubts[[at]])) doubts[[at]]
-    own <- (upper | !code %in% upper_doubts) & (!is.null(detail) | !has_caution(column, code))
+    # An estimate that goes past a cap says so itself, and does not describe the capped data.
+    said <- has_caution(column, code) | code == "Capped" & has_caution(column, "PastCap")
+    own <- (upper | !code %in% upper_doubts) & (!is.null(detail) | !said)
     column[own] <- add_caution(column[own], code, detail)
   }
   column

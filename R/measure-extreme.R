@@ -13,10 +13,14 @@
 #'
 #' @section How far the interval holds:
 #' The default's 95% interval covers about that often on most real data and laws, and is wide beyond the data. It misses
-#' too often under a steady tail index above 0.6, when the tail turns heavier only among the last few values or beyond
-#' them, and on short series with a long memory. It cannot allow for a change of regime, which [scedasis()] looks for.
-#' A result prints a caution where its data show such a case. `vignette("which-method")` has the figures, and each other
-#' method's page has its own limits.
+#' too often when the tail turns heavier only among the last few values or beyond them, and somewhat too often under a
+#' steady tail index above 0.6, for which [via_splice()] has another prior. `vignette("which-method")` has the figures,
+#' and each other method's page has its own limits.
+#'
+#' No interval can allow for what the series has not shown, so a result has a caution in two cases. One is a dated record
+#' whose extremes clearly grow more frequent or rarer, by a straight line through their [scedasis()]. The other is a
+#' series of up to 1,500 values that has calm and wild spells, which is judged by how the size of each value goes with the
+#' sizes before it. About one independent series in 100 gets each by chance.
 #'
 #' @section Dependence:
 #' When large losses come in clusters, variances grow by an inflation factor: the variance of the

@@ -114,9 +114,10 @@ new_job <- function(x, frame, measure = NULL, question = "level", powers = measu
 #' The result frame that an `entry` of the core gives for a `job`, with undefined rows left as they are
 #' @param job A list of at least the `series`, the `request` and `k`.
 #' @param shown The series that the rows are of.
+#' @param judged The series that must be stationary: one for each of those shown, or one for them all.
 #' @param source What the result keeps to compute more rows, or `NULL`.
 #' @noRd
-job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = job$series,
+job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = job$series, judged = shown,
                      source = result_source(job$series, job$request)) {
   check_rows(job$series, levels$level, job$k)
   extrapolates <- job$extrapolates %||% abilities(job$request$method)$extrapolates
@@ -126,7 +127,24 @@ job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = j
     k = if (extrapolates) job$k
   )
   rows$k <- rows$k * extrapolates
+  doubts <- stationarity_cautions(judged, job$request, levels)
+  if (any(doubts > 0L)) {
+    cells <- length(shown) * length(levels$level)
+    rows$caution <- bitwOr(rows$caution, rep(rep_len(doubts, cells), each = length(rows$k) / cells))
+  }
   request_estimate(rows, shown, job$request, levels, source)
+}
+
+# The core's cautions of a trend or of too few calm and wild spells, as bits, for each of the `series` and then each level.
+stationarity_cautions <- function(series, request, levels) {
+  lower <- levels[["lower"]] %||% integer(length(levels$level))
+  tails <- unique(lower)
+  dated <- vapply(series, function(record) as.integer(!is.null(record$times %||% record$periods)), 0L)
+  bits <- call_core(
+    rs_stationarity,
+    series = values_of(series), dated = dated, lower = tails, dependence = request$dependence
+  )
+  matrix(bits, length(tails))[match(lower, tails), ]
 }
 
 # The result frame for the core's answer to a request, with the doubts about each of the `series`.

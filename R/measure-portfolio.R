@@ -47,9 +47,13 @@ portfolio_risk <- function(x, weights, level, measure = "expectile", k = NULL, m
   # Cash and options repeat their largest loss, which is no policy limit.
   assets <- without_doubts(clean_together(shared_times(assets, keys), 2L * least_for_tail), "Capped")
   job <- new_job(x, environment(), measure, series = assets)
-  whole <- new_record(assets[[1]]$values, doubts = all_doubts(assets))
+  losses <- Reduce(`+`, Map(`*`, values_of(assets), weights))
+  whole <- new_record(losses, times = assets[[1]]$times, doubts = all_doubts(assets))
   shown <- c(job$series, list(portfolio = whole))
-  result <- job_rows(rs_portfolio, job, read_levels(level), weights = weights, shown = shown, source = NULL)
+  result <- job_rows(
+    rs_portfolio, job, read_levels(level),
+    weights = weights, shown = shown, judged = list(whole), source = NULL
+  )
   check_defined(result)
   total <- result$estimate[result$series == "portfolio"]
   with_columns(result, list(

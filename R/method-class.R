@@ -9,7 +9,8 @@ new_method <- function(name, ..., defaults = list()) {
   for (setting in names(settings)) {
     value <- settings[[setting]]
     if (!identical(value, defaults[[setting]])) {
-      shown <- c(shown, if (is.character(value)) value else paste0(setting, if (!isTRUE(value)) paste(" =", value)))
+      stated <- if (!isTRUE(value)) paste(" =", if (length(value) > 1) deparse1(value) else value)
+      shown <- c(shown, if (is.character(value)) value else paste0(setting, stated))
     }
   }
   label <- if (length(shown) == 0) name else sprintf("%s(%s)", name, paste(shown, collapse = ", "))
@@ -56,10 +57,11 @@ anchor_power <- function(anchor) {
   if (is.character(anchor)) c(laws = 2, quantile = 1)[[anchor]] else anchor
 }
 
-# Adds the powers that the core needs, some of which depend on the measure.
+# Adds the single numbers that the core needs, some of which depend on the measure.
 resolve_method <- function(method, measure) {
   check_method(method)
   method$anchor_p <- anchor_power(method[["anchor"]])
+  if (is.numeric(method[["prior"]])) method[c("prior_mean", "prior_sd")] <- method$prior
   if (identical(method[["index"]], "lp") && is.null(method$index_p)) {
     method$index_p <- index_power(method, measure)
   }

@@ -25,40 +25,53 @@
 #' * **Rounded values** count as intervals. So the law is continuous, even for whole numbers.
 #' * A **heap** of equal values, such as a flat-rate settlement, stays an atom of the law, and the index
 #'   is fitted to the other values. Heaps show that the losses are of several types, so they widen the
-#'   interval far out. A heap at the maximum is a cap: the law ends there, and the result says so.
+#'   interval far out.
+#' * A **cap** is a heap of six or more at the maximum. The law ends there, and the result says so. Three to five equal
+#'   maxima may be chance, so the law goes on past them, and a caution says that. No other method that extrapolates
+#'   stops at a cap, and each gives the same caution.
 #' * **Clustered** exceedances divide the log-likelihood by their inflation factor \eqn{D} (see
 #'   [extreme_expectile()]), which is measured on the values that `drift = FALSE` would use.
 #' * Where the measure is **infinite** with posterior probability above 1%, the result has a caution. Near
 #'   2.5% the upper limit becomes infinite, and near a half there is no estimate.
 #' * A **break**, which is a gap between groups of values or a spike of nearly equal ones, cannot be
 #'   followed. The automatic `k` stays above it, and a `k` that takes it in gets a caution. Where no
-#'   drifting index can be fitted at all, the result is that of `drift = FALSE`.
-#' * The prior expects a **very high index** to fall further out, as it does in most real data. Under a
-#'   steady index above 0.6 the estimate is too low, and the interval misses too often.
-#'   A result has a caution when its data show an index above 0.55, but a sample from such a law can look
-#'   lighter than that. If you know the tail to be Pareto, use `drift = FALSE` or [via_weissman()].
+#'   drifting index can be fitted at all, as when the values above the threshold are equal, the result is that of
+#'   `drift = FALSE`, with a caution.
+#'
+#' @section Saying what you know:
+#' The general prior expects a very high index to fall further out, as it does in most real data. If the index in fact
+#' stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution when
+#' its data show an index above 0.55, but a sample from such a law can look lighter than that.
+#'
+#' * `prior = "steady"` says that the index is the same all along the tail, and may be of any size. It is the same as
+#'   `prior = c(0, 1)`.
+#' * `prior = c(mean, sd)` says that the index is steady, and normal with this mean and standard deviation, as when a
+#'   larger market has shown it. The index is 1 over a Pareto law's exponent. An `sd` below 0.004 is taken as 0.004.
+#'
+#' Either says that the law is generalized Pareto above the threshold, so set that with `k` or [fit_tail()] if the usual
+#' one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its data
+#' are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
 #'
 #' @section The prior:
 #' It is flat in \eqn{\log a(u)}. On the index it is a mixture of Gaussian processes,
 #' \deqn{\gamma(s) = L + T e^{-0.62 (s - 2)} + r(s) W(s),}
 #' where the limit \eqn{L} and the transient \eqn{T} are normal, and \eqn{W} has variance 1 and correlation
 #' \eqn{e^{-|s - s'|/m}}. The roughness \eqn{r} passes from a near to a far value, along a logistic curve
-#' centred at \eqn{s = 2.75}.
+#' centred at \eqn{s = 2.75}. The general prior has five kinds of tail.
 #'
 #' | Kind of tail | Weight | L: mean, sd | T: mean, sd | r: near, far | m |
 #' |---|---|---|---|---|---|
-#' | Turning early | 0.25 | 0.08, 0.06 | -0.35, 0.15 | 1, 0.19 | 13 |
-#' | Bending anywhere | 0.03 | 0, 0.1 | 0.3, 0.4 | 0.6, 0.5 | 2.5 |
-#' | Very heavy | 0.02 | 0.55, 0.24 | 0.05, 0.09 | 0.1, 0.12 | 8 |
-#' | Pareto | 0.075 | 0.38, 0.125 | 0, 0.04 | 0.055, 0.15 | 0.6 |
-#' | Slowly heavy | 0.145 | 0.32, 0.1 | -0.16, 0.27 | 0.2, 0.25 | 0.3 |
-#' | Thinning | 0.08 | 0.07, 0.07 | 0.12, 0.22 | 0.22, 0.15 | 0.4 |
-#' | Light | 0.238 | -0.08, 0.05 | -0.53, 0.19 | 0.05, 0.055 | 1.5 |
-#' | Short | 0.16 | -0.48, 0.28 | -0.17, 0.1 | 0.075, 0.13 | 2.5 |
-#' | No mean | 0.002 | 1.5, 0.8 | 0, 0.05 | 0.05, 0.05 | 2 |
+#' | Turning | 0.25 | 0.08, 0.05 | -0.3, 0.2 | 1.5, 0.3 | 8 |
+#' | Heavy | 0.15 | 0.2, 0.15 | -0.15, 0.25 | 0.15, 0.2 | 0.5 |
+#' | Light | 0.35 | -0.12, 0.05 | -0.5, 0.2 | 0.05, 0.05 | 1.5 |
+#' | Short | 0.2 | -0.4, 0.25 | -0.2, 0.15 | 0.1, 0.1 | 2 |
+#' | Steady | 0.05 | 0.35, 0.6 | 0, 0.03 | 0.03, 0.03 | 2 |
 #'
-#' Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. It sets in 1.3 before the maximum's
-#' rarity for each heap, up to three.
+#' Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that of
+#' the maximum. A second and a third heap each move its beginning back by as much again.
+#'
+#' A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the standard
+#' deviation of \eqn{T} are 0.01, or a quarter of `sd` if that is less.
 #'
 #' @section Forecasts:
 #' An estimate of an extreme quantile is exceeded more often than its level says, because an estimate
@@ -96,19 +109,46 @@
 #'
 #' @param drift Logical. May the tail index change along the tail?
 #' @param predictive Logical. Should the estimate be the measure of the posterior predictive law?
+#' @param prior `"general"`, `"steady"`, or two numbers: the mean and the standard deviation of a steady tail index. It
+#'   needs `drift = TRUE`.
 #' @return A method, for the `method` argument of [extreme_expectile()] and its siblings.
 #' @family methods
 #' @examples
 #' extreme_expectile(rivers, 0.999, method = via_splice())
 #' extreme_quantile(rivers, 0.999, method = via_splice(predictive = TRUE))
+#' extreme_quantile(rivers, 0.999, method = via_splice(prior = "steady"))
+#' extreme_quantile(rivers, 0.999, method = via_splice(prior = c(0.5, 0.1)))
 #' extreme_expectile(rivers, 0.9, method = via_sample())
 #' @export
-via_splice <- function(drift = TRUE, predictive = FALSE) {
+via_splice <- function(drift = TRUE, predictive = FALSE, prior = "general") {
+  prior <- check_prior(prior)
+  if (!check_flag(drift, "drift") && !identical(prior, "general")) {
+    refuse("argument", "`drift = FALSE` has a prior of its own.", "Drop it: with this `prior` the index is steady.")
+  }
   new_method(
     "splice",
-    drift = check_flag(drift, "drift"), predictive = check_flag(predictive, "predictive"),
-    defaults = list(drift = TRUE, predictive = FALSE)
+    drift = drift, predictive = check_flag(predictive, "predictive"), prior = prior,
+    defaults = list(drift = TRUE, predictive = FALSE, prior = "general")
   )
+}
+
+# No losses have an index beyond this. A larger one is a Pareto exponent or a percentage.
+largest_index <- 5
+
+check_prior <- function(prior) {
+  if (is.character(prior)) {
+    return(check_choice(prior, c("general", "steady"), "prior"))
+  }
+  if (is.numeric(prior) && setequal(names(prior), c("mean", "sd"))) prior <- prior[c("mean", "sd")]
+  if (!is.numeric(prior) || length(prior) != 2 || !isTRUE(all(abs(prior) <= largest_index) && prior[2] >= 0)) {
+    refuse_argument(
+      "prior", "\"general\", \"steady\", or the mean and standard deviation of the tail index", prior,
+      remedy = sprintf(
+        "Give both, as in c(0.8, 0.1), and neither above %d. The index is 1 over a Pareto law's exponent.", largest_index
+      )
+    )
+  }
+  as.double(prior)
 }
 
 #' @rdname via_splice

@@ -78,6 +78,7 @@ check_defined <- function(result, estimate = .subset2(result, "estimate"),
   }
   reasons <- unique(status[failed])
   if (all(is.na(estimate))) {
+    if (status_text("Internal") %in% reasons) refuse_internal("no row could be computed")
     gamma <- .subset2(result, "gamma")
     index <- if (!all(is.na(gamma))) {
       sprintf(" The index is estimated at %s.", span(gamma[!is.na(gamma)], function(it) sprintf("%.3f", it)))

@@ -141,6 +141,8 @@ result_notes <- function(x) {
     sprintf("the %s %s of ", span(k), if (any(x$level < 0.5, na.rm = TRUE)) "most extreme" else "largest")
   }
   clustered <- !is.na(x$inflation) & x$inflation > 1 & !x$interval %in% c("none", "drees")
+  # A trend passes for clustering, and has its own caution.
+  clustered <- clustered & !has_caution(x$caution, "Trend")
   lower <- (x$level < 0.5) %in% TRUE & x$method != "expectile regression"
   of_residuals <- !is.null(x[["case"]]) && !is.null(x[["scale"]])
   c(
@@ -153,7 +155,16 @@ result_notes <- function(x) {
         where(clustered), span(x$inflation[clustered], function(it) sprintf("%.1f", it))
       )
     },
-    caution_notes(x$caution, where, function(code) suspect_rows(x, code)),
+    caution_notes(x$caution, where, function(code) caution_facts(x, code)),
     if (any(!is_ok(x$status))) sprintf("Incomplete%s: see `status`.", where(!is_ok(x$status)))
   )
+}
+
+# What the result `x` itself adds to the explanation of the caution `code`, or "".
+caution_facts <- function(x, code) {
+  if (code != "VeryHeavy") {
+    return(suspect_rows(x, if (code == "PastCap") "Capped" else code))
+  }
+  gamma <- round(x$gamma[has_caution(x$caution, code) & !is.na(x$gamma)], 3)
+  if (length(gamma) > 0) sprintf(" This estimate rests on an index of %s.", span(gamma, as.character)) else ""
 }

@@ -46,6 +46,9 @@ statuses <- list(
   NoScore = c("the shortfall is not a loss, so it has no score", "Shift the data, so that large losses are positive."),
   OneRun = c("the exceedances form a single run", "Keep the data in time order, unsorted, or use a larger `k`."),
   Censored = c("the method cannot allow for censored or truncated claims", "Use via_splice(), the default."),
+  Internal = c(
+    "an internal error", "This is a fault in expectail, not in the call. Another `method` or `k` may avoid it."
+  ),
   ExcludedRow = "the row was left out for a missing value",
   MissingCovariate = c("a covariate is missing", within_fitted_data),
   IndexOutside = c("the index is outside the fitted range", within_fitted_data)

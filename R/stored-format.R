@@ -3,8 +3,9 @@
 # version 3, a regression has no `checks` or `covariance`, which are then computed, and no frame, weights, offset or
 # time order. A single index has the paper's smoother, a backtest has no count of its cautions and no horizon, and a
 # GARCH fit has no leverage and the normal likelihood. Before version 4, results and tail fits hold bare values in
-# place of records, and no other object has `doubts`.
-format_version <- 4L
+# place of records, and no other object has `doubts`. Before version 5, via_splice() has no `prior`, which the core
+# reads as the general one.
+format_version <- 5L
 
 # The `series` of a result or of a tail fit as records, whatever their format.
 stored_series <- function(series) {

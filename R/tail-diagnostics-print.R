@@ -2,10 +2,10 @@
 print.expectail_diagnostics <- function(x, ...) {
   check_print_call(x, ...)
   bends <- isTRUE(x$profile$bends)
-  say(if (bends) describe_bend(x) else describe_steady_tail(x))
+  say(describe_verdict(x))
   cat("\n")
   say_notes(paste("*", c(
-    if (!bends) describe_tests(x$tests),
+    if (bends) describe_bend(x$profile) else describe_pareto_test(x$tests$heavy),
     if (!bends && !is.null(x$profile)) "The index shows no clear change along the tail.",
     if (x$index$inflation > 1) {
       sprintf("Large values cluster in time, which multiplies variances by %.1f.", x$index$inflation)
@@ -25,7 +25,7 @@ index_text <- function(index) {
   sprintf("%.2f (95%% interval %.2f to %.2f)", index$estimate, index$lower, index$upper)
 }
 
-describe_steady_tail <- function(x) {
+describe_verdict <- function(x) {
   look <- switch(x$verdict,
     heavy = "The tail looks heavy: values far beyond the largest so far are to be expected.",
     short = "The tail looks short: the values seem to have an upper limit.",
@@ -37,31 +37,22 @@ describe_steady_tail <- function(x) {
   )
 }
 
-describe_bend <- function(x) {
-  halves <- x$profile$halves
+describe_bend <- function(profile) {
+  halves <- profile$halves
   at <- format_level(1 - signif(1 - halves$level, 1))
-  far <- switch(x$verdict,
-    heavy = "Far out the tail looks heavy.",
-    short = "Far out the tail looks short.",
-    light = "Far out the tail looks light, or there are too few data to tell."
-  )
   sprintf(
-    "The tail bends: its index %s from %s around level %s to %s around level %s. %s This rests on the %s",
-    if (x$profile$change[["estimate"]] < 0) "falls" else "rises",
-    index_text(halves[1, ]), at[1], index_text(halves[2, ]), at[2], far,
-    sprintf("%s largest of %s observations.", with_commas(x$profile$k), with_commas(x$index$n))
+    "The tail bends: its index %s from %s around level %s to %s around level %s. The one index above is their blend.",
+    if (profile$change[["estimate"]] < 0) "falls" else "rises",
+    index_text(halves[1, ]), at[1], index_text(halves[2, ]), at[2]
   )
 }
 
-describe_tests <- function(tests) {
-  verdict_of <- function(test, hypothesis) {
-    if (is.null(test)) {
-      return(sprintf("The test of %s does not apply to these data.", hypothesis))
-    }
-    outcome <- if (test$p.value < 0.05) "rejects it" else "does not reject it"
-    sprintf("The test of %s %s (p = %s).", hypothesis, outcome, format.pval(test$p.value, 2, 1e-4))
+describe_pareto_test <- function(test) {
+  if (is.null(test)) {
+    return("The test of a Pareto-type tail does not apply to these data.")
   }
-  c(verdict_of(tests$heavy, "a Pareto-type tail"), verdict_of(tests$light, "a zero index, against a negative one,"))
+  outcome <- if (test$p.value < 0.05) "rejects it" else "does not reject it"
+  sprintf("The test of a Pareto-type tail %s (p = %s).", outcome, format.pval(test$p.value, 2, 1e-4))
 }
 
 describe_stationarity <- function(test, sorted) {

@@ -9,10 +9,8 @@
 #' half's side. The tail here is the top eighth of the data, or more in a small sample, and is halved on
 #' the scale of log ranks.
 #'
-#' The tail is called heavy or short when the 95% interval of the maximum likelihood index lies above or
-#' below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
-#' of a Pareto-type tail rejects that. A tail that bends is judged by the index of its upper half instead.
-#' Those intervals ignore bias, as in [tail_index()], so a few hundred values often give no verdict, or too light a one.
+#' The tail is called heavy or short when the 95% interval that [tail_index()] gives at the same `k` lies above or below
+#' zero. That interval ignores bias, so a few hundred values often give no verdict, or too light a one.
 #'
 #' The top panels show the index along the tail, which past the largest value rests on the prior, and the frequency of
 #' extremes in time, each with its 95% band. The other six show:
@@ -55,25 +53,18 @@ tail_diagnostics <- function(x, k = NULL, dependence = "auto", blocks = NULL, na
   bare <- list(x = new_record(x, screened = TRUE))
   k <- call_core(rs_tail_summary, x = x, k = given, lags = 0)$k
   depths <- unique(as.integer(seq(min(5, k), max(min(3 * k, n / 2), k), length.out = 200)))
-  index_at <- function(estimator, k) index_rows(series, index_request(estimator), k, dependence = setting)
-  index <- check_defined(index_at("ml", k))
+  index_at <- function(estimator, k, ...) index_rows(series, index_request(estimator), k, ..., dependence = setting)
+  index <- check_defined(index_at("ml", k, "profile"))
   test <- function(null, k) {
     tryCatch(test_tail(bare, k, null, job$dependence, job$blocks), expectail_error_undefined = function(error) NULL)
   }
   tests <- list(heavy = test("heavy", NULL), light = test("light", k))
-  plain_lower <- index$estimate - (index$estimate - index$lower) / sqrt(index$inflation)
-  heavy <- index$lower > 0 || plain_lower > 0 && isTRUE(tests$heavy$p.value >= 0.05)
   profile <- tryCatch(
     index_profile(x, given, setting, index$estimate),
     expectail_error_undefined = function(error) NULL
   )
-  judged <- index
-  if (isTRUE(profile$bends)) {
-    judged <- profile$halves[2, ]
-    heavy <- judged$lower > 0
-  }
   diagnostics <- list(
-    verdict = if (heavy) "heavy" else if (judged$upper < 0) "short" else "light",
+    verdict = if (index$lower > 0) "heavy" else if (index$upper < 0) "short" else "light",
     index = index,
     paths = do.call(rbind, lapply(c("ml", "moment", "hill"), index_at, k = depths)),
     tests = tests,

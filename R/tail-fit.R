@@ -21,6 +21,8 @@
 #' @inheritParams extreme_expectile
 #' @param x One series of losses, or [censored_claims]. For the methods, a fit.
 #' @param k One number of largest observations, or `NULL` to let the method choose.
+#' @param threshold In place of `k`, a number in the units of `x`. The tail is fitted to the values above it. That
+#'   is the fit whose `k` is their number, so its law starts at the next value down.
 #' @param object A fit.
 #' @param nsim,n Whole numbers: how many samples, and the losses in each.
 #' @param seed `NULL`, or a seed for this call alone.
@@ -37,14 +39,21 @@
 #' fit <- fit_tail(rivers)
 #' fit
 #' extreme_quantile(fit, 0.999)
+#' coef(fit_tail(rivers, threshold = 600))
 #' tail_probability(fit, 5000)
 #' simulate(fit, nsim = 2, n = 5, seed = 1)
 #' density(fit, c(500, 5000))
 #' quantile(as.matrix(fit)[, "gamma3"])
 #' @export
-fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", blocks = NULL, na.rm = FALSE) {
+fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", blocks = NULL, na.rm = FALSE,
+                     threshold = NULL) {
   job <- new_job(x, environment(), named_measure("quantile"))
   record <- warn_of_doubts(check_single(job$series, "x"))[[1]]
+  complete <- sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)
+  if (!is.null(threshold)) {
+    if (!is.null(k)) refuse("argument", "`k` and `threshold` say the same thing.", "Give one of them.")
+    job$k <- count_above(complete, check_number(threshold, "threshold"))
+  }
   if (!job$extrapolates) {
     refuse("argument", sprintf("`method` cannot be %s here: it fits no tail.", method$label), "Use via_splice().")
   }
@@ -52,10 +61,25 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
   fit <- list(
     series = job$series, k = edge$k, method = job$method, dependence = job$request$dependence,
-    blocks = job$request$blocks, fixed_k = isTRUE(job$k >= least_for_tail),
-    threshold = sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)[edge$k + 1]
+    blocks = job$request$blocks, fixed_k = !is.null(threshold) || isTRUE(job$k >= least_for_tail),
+    threshold = max(threshold, complete[edge$k + 1])
   )
   structure(fit, class = "expectail_tail", format_version = format_version)
+}
+
+# No method fits a tail to fewer values.
+least_exceedances <- 3L
+
+# The k of a `threshold` among the decreasing `values`. If all exceed it, the smallest of them takes its place.
+count_above <- function(values, threshold) {
+  k <- sum(values > max(threshold, values[length(values)]))
+  if (k < least_exceedances) {
+    refuse(
+      "argument", sprintf("`threshold` is too high: it has %d complete values above it.", k),
+      sprintf("At least %d are needed. It is in the units of `x`, whose largest is %g.", least_exceedances, values[1])
+    )
+  }
+  k
 }
 
 # The matrix that the core makes of the laws of a `fit`.

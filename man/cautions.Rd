@@ -32,7 +32,7 @@ gives such a caution as a warning.
 \item \code{FewExceedances}, "few exceedances": very few independent observations lie in the tail.
 \item \code{Outlier}, "outlier": the largest value dwarfs all others. Check that it is not an error.
 \item \code{EndpointBelowMaximum}, "endpoint below the maximum": the fitted endpoint lies below the largest observation, which contradicts it.
-\item \code{VeryHeavy}, "very heavy tail": the data show a tail index above 0.55. The estimate expects such a tail to thin out, and is too low if it does not: compare via_splice(drift = FALSE), and see tail_diagnostics().
+\item \code{VeryHeavy}, "very heavy tail": the data show a very heavy tail. The estimate expects it to thin out further on, and is too low if it does not. If you know that the index is steady, use via_splice(prior = "steady"), or state the index in \code{prior}.
 \item \code{Break}, "break in the tail": the values that were fitted have a gap or a spike that the fitted law cannot follow. Check them for errors, and use a \code{k} small enough to stay above it.
 \item \code{IndexAtBound}, "index at its bound": the maximum likelihood index lies on its bound of -1/2. The true index may be far lower, so neither the estimate nor its interval holds. via_splice() and the moment estimator have no such bound.
 \item \code{NotHeavy}, "no heavy tail": this estimator needs a heavy tail, and the data show none. It is then too high, and its interval misses. via_splice() and the "ml" index serve any tail.
@@ -48,6 +48,11 @@ gives such a caution as a warning.
 \item \code{DependentClaims}, "dependent claims": large claims cluster or drift in time, and the total takes them as independent, so it may be far too low. Add up the claims of each event, and see scedasis().
 \item \code{BeyondEndpoint}, "beyond the fitted endpoint": the fitted law ends below this loss, but no sample can prove a loss impossible.
 \item \code{FewClusters}, "few clusters": the exceedances form very few clusters, so the extremal index is barely known.
+\item \code{PastCap}, "extrapolated past capped data": the largest value is repeated, as under a policy limit, but this estimate takes the losses to go on beyond it. If it is a limit, state that as in ?censored_claims, which gives the losses behind it.
+\item \code{TiedValues}, "tied tail": all or nearly all values above the threshold are equal, so they show next to nothing of the tail.
+\item \code{PriorConflict}, "data contradict the prior": the data speak clearly against the \code{prior} of via_splice(): their index is another, or is not steady. Compare the default, and see tail_diagnostics().
+\item \code{Trend}, "trend in the extremes": extremes grow more frequent, or rarer, along the record, so it is not stationary. The estimate describes its average, and not the present. See scedasis(), and model the change with tail_regression().
+\item \code{FewSpells}, "short series with calm and wild spells": large values come in spells, as volatility does, and the series is too short to show how wild a spell can get. The long-run risk can lie outside the interval. Use a longer series, or arma_garch() for tomorrow's risk.
 \item \code{Thinned}, "many values missing": the gaps that missing values left were closed, which breaks up clusters, so the extremal index is too high.
 \item \code{RegularTimes}, "regular times": the dates are too even for random claims, so a Poisson count overstates how much the total varies.
 \item \code{Total}, "total among the data": a value looks like the total of other rows, and counts as a loss. Drop it if it is one.

@@ -17,7 +17,8 @@ fit_tail(
   method = via_splice(),
   dependence = "auto",
   blocks = NULL,
-  na.rm = FALSE
+  na.rm = FALSE,
+  threshold = NULL
 )
 
 \method{simulate}{expectail_tail}(object, nsim = 1, seed = NULL, n = nobs(object), ...)
@@ -46,6 +47,9 @@ fit_tail(
 \item{blocks}{\code{NULL}, or the block lengths \code{c(big, small)}, which imply \code{dependence = "blocks"}.}
 
 \item{na.rm}{Logical. Should missing values be dropped, from each series on its own?}
+
+\item{threshold}{In place of \code{k}, a number in the units of \code{x}. The tail is fitted to the values above it. That
+is the fit whose \code{k} is their number, so its law starts at the next value down.}
 
 \item{object}{A fit.}
 
@@ -93,6 +97,7 @@ posterior simulates from its one Pareto or generalized Pareto law above the thre
 fit <- fit_tail(rivers)
 fit
 extreme_quantile(fit, 0.999)
+coef(fit_tail(rivers, threshold = 600))
 tail_probability(fit, 5000)
 simulate(fit, nsim = 2, n = 5, seed = 1)
 density(fit, c(500, 5000))

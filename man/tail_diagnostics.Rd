@@ -49,10 +49,8 @@ change is enough if the maximum likelihood index lies outside the upper half's 9
 half's side. The tail here is the top eighth of the data, or more in a small sample, and is halved on
 the scale of log ranks.
 
-The tail is called heavy or short when the 95\% interval of the maximum likelihood index lies above or
-below zero. Where only clustering stretches it to zero, the tail is still called heavy unless the test
-of a Pareto-type tail rejects that. A tail that bends is judged by the index of its upper half instead.
-Those intervals ignore bias, as in \code{\link[=tail_index]{tail_index()}}, so a few hundred values often give no verdict, or too light a one.
+The tail is called heavy or short when the 95\% interval that \code{\link[=tail_index]{tail_index()}} gives at the same \code{k} lies above or below
+zero. That interval ignores bias, so a few hundred values often give no verdict, or too light a one.
 
 The top panels show the index along the tail, which past the largest value rests on the prior, and the frequency of
 extremes in time, each with its 95\% band. The other six show:

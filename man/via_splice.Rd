@@ -5,7 +5,7 @@
 \alias{via_sample}
 \title{The default method: the data, spliced with a fitted tail}
 \usage{
-via_splice(drift = TRUE, predictive = FALSE)
+via_splice(drift = TRUE, predictive = FALSE, prior = "general")
 
 via_sample()
 }
@@ -13,6 +13,9 @@ via_sample()
 \item{drift}{Logical. May the tail index change along the tail?}
 
 \item{predictive}{Logical. Should the estimate be the measure of the posterior predictive law?}
+
+\item{prior}{\code{"general"}, \code{"steady"}, or two numbers: the mean and the standard deviation of a steady tail index. It
+needs \code{drift = TRUE}.}
 }
 \value{
 A method, for the \code{method} argument of \code{\link[=extreme_expectile]{extreme_expectile()}} and its siblings.
@@ -45,19 +48,36 @@ choice matters little.
 \item \strong{Rounded values} count as intervals. So the law is continuous, even for whole numbers.
 \item A \strong{heap} of equal values, such as a flat-rate settlement, stays an atom of the law, and the index
 is fitted to the other values. Heaps show that the losses are of several types, so they widen the
-interval far out. A heap at the maximum is a cap: the law ends there, and the result says so.
+interval far out.
+\item A \strong{cap} is a heap of six or more at the maximum. The law ends there, and the result says so. Three to five equal
+maxima may be chance, so the law goes on past them, and a caution says that. No other method that extrapolates
+stops at a cap, and each gives the same caution.
 \item \strong{Clustered} exceedances divide the log-likelihood by their inflation factor \eqn{D} (see
 \code{\link[=extreme_expectile]{extreme_expectile()}}), which is measured on the values that \code{drift = FALSE} would use.
 \item Where the measure is \strong{infinite} with posterior probability above 1\%, the result has a caution. Near
 2.5\% the upper limit becomes infinite, and near a half there is no estimate.
 \item A \strong{break}, which is a gap between groups of values or a spike of nearly equal ones, cannot be
 followed. The automatic \code{k} stays above it, and a \code{k} that takes it in gets a caution. Where no
-drifting index can be fitted at all, the result is that of \code{drift = FALSE}.
-\item The prior expects a \strong{very high index} to fall further out, as it does in most real data. Under a
-steady index above 0.6 the estimate is too low, and the interval misses too often.
-A result has a caution when its data show an index above 0.55, but a sample from such a law can look
-lighter than that. If you know the tail to be Pareto, use \code{drift = FALSE} or \code{\link[=via_weissman]{via_weissman()}}.
+drifting index can be fitted at all, as when the values above the threshold are equal, the result is that of
+\code{drift = FALSE}, with a caution.
 }
+}
+
+\section{Saying what you know}{
+
+The general prior expects a very high index to fall further out, as it does in most real data. If the index in fact
+stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution when
+its data show an index above 0.55, but a sample from such a law can look lighter than that.
+\itemize{
+\item \code{prior = "steady"} says that the index is the same all along the tail, and may be of any size. It is the same as
+\code{prior = c(0, 1)}.
+\item \code{prior = c(mean, sd)} says that the index is steady, and normal with this mean and standard deviation, as when a
+larger market has shown it. The index is 1 over a Pareto law's exponent. An \code{sd} below 0.004 is taken as 0.004.
+}
+
+Either says that the law is generalized Pareto above the threshold, so set that with \code{k} or \code{\link[=fit_tail]{fit_tail()}} if the usual
+one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its data
+are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
 }
 
 \section{The prior}{
@@ -66,22 +86,21 @@ It is flat in \eqn{\log a(u)}. On the index it is a mixture of Gaussian processe
 \deqn{\gamma(s) = L + T e^{-0.62 (s - 2)} + r(s) W(s),}
 where the limit \eqn{L} and the transient \eqn{T} are normal, and \eqn{W} has variance 1 and correlation
 \eqn{e^{-|s - s'|/m}}. The roughness \eqn{r} passes from a near to a far value, along a logistic curve
-centred at \eqn{s = 2.75}.\tabular{llllll}{
+centred at \eqn{s = 2.75}. The general prior has five kinds of tail.\tabular{llllll}{
    Kind of tail \tab Weight \tab L: mean, sd \tab T: mean, sd \tab r: near, far \tab m \cr
-   Turning early \tab 0.25 \tab 0.08, 0.06 \tab -0.35, 0.15 \tab 1, 0.19 \tab 13 \cr
-   Bending anywhere \tab 0.03 \tab 0, 0.1 \tab 0.3, 0.4 \tab 0.6, 0.5 \tab 2.5 \cr
-   Very heavy \tab 0.02 \tab 0.55, 0.24 \tab 0.05, 0.09 \tab 0.1, 0.12 \tab 8 \cr
-   Pareto \tab 0.075 \tab 0.38, 0.125 \tab 0, 0.04 \tab 0.055, 0.15 \tab 0.6 \cr
-   Slowly heavy \tab 0.145 \tab 0.32, 0.1 \tab -0.16, 0.27 \tab 0.2, 0.25 \tab 0.3 \cr
-   Thinning \tab 0.08 \tab 0.07, 0.07 \tab 0.12, 0.22 \tab 0.22, 0.15 \tab 0.4 \cr
-   Light \tab 0.238 \tab -0.08, 0.05 \tab -0.53, 0.19 \tab 0.05, 0.055 \tab 1.5 \cr
-   Short \tab 0.16 \tab -0.48, 0.28 \tab -0.17, 0.1 \tab 0.075, 0.13 \tab 2.5 \cr
-   No mean \tab 0.002 \tab 1.5, 0.8 \tab 0, 0.05 \tab 0.05, 0.05 \tab 2 \cr
+   Turning \tab 0.25 \tab 0.08, 0.05 \tab -0.3, 0.2 \tab 1.5, 0.3 \tab 8 \cr
+   Heavy \tab 0.15 \tab 0.2, 0.15 \tab -0.15, 0.25 \tab 0.15, 0.2 \tab 0.5 \cr
+   Light \tab 0.35 \tab -0.12, 0.05 \tab -0.5, 0.2 \tab 0.05, 0.05 \tab 1.5 \cr
+   Short \tab 0.2 \tab -0.4, 0.25 \tab -0.2, 0.15 \tab 0.1, 0.1 \tab 2 \cr
+   Steady \tab 0.05 \tab 0.35, 0.6 \tab 0, 0.03 \tab 0.03, 0.03 \tab 2 \cr
 }
 
 
-Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. It sets in 1.3 before the maximum's
-rarity for each heap, up to three.
+Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that of
+the maximum. A second and a third heap each move its beginning back by as much again.
+
+A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the standard
+deviation of \eqn{T} are 0.01, or a quarter of \code{sd} if that is less.
 }
 
 \section{Forecasts}{
@@ -127,6 +146,8 @@ needs many observations beyond the level.
 \examples{
 extreme_expectile(rivers, 0.999, method = via_splice())
 extreme_quantile(rivers, 0.999, method = via_splice(predictive = TRUE))
+extreme_quantile(rivers, 0.999, method = via_splice(prior = "steady"))
+extreme_quantile(rivers, 0.999, method = via_splice(prior = c(0.5, 0.1)))
 extreme_expectile(rivers, 0.9, method = via_sample())
 }
 \seealso{

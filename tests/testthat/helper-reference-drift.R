@@ -2,16 +2,18 @@
 
 reference_drift_kinds <- read.table(header = TRUE, text = "
   weight limit limit_sd transient transient_sd near far memory
-  0.25 0.08 0.06 -0.35 0.15 1 0.19 13
-  0.03 0 0.1 0.3 0.4 0.6 0.5 2.5
-  0.02 0.55 0.24 0.05 0.09 0.1 0.12 8
-  0.075 0.38 0.125 0 0.04 0.055 0.15 0.6
-  0.145 0.32 0.1 -0.16 0.27 0.2 0.25 0.3
-  0.08 0.07 0.07 0.12 0.22 0.22 0.15 0.4
-  0.238 -0.08 0.05 -0.53 0.19 0.05 0.055 1.5
-  0.16 -0.48 0.28 -0.17 0.1 0.075 0.13 2.5
-  0.002 1.5 0.8 0 0.05 0.05 0.05 2
+  0.25 0.08 0.05 -0.3 0.2 1.5 0.3 8
+  0.15 0.2 0.15 -0.15 0.25 0.15 0.2 0.5
+  0.35 -0.12 0.05 -0.5 0.2 0.05 0.05 1.5
+  0.2 -0.4 0.25 -0.2 0.15 0.1 0.1 2
+  0.05 0.35 0.6 0 0.03 0.03 0.03 2
 ")
+
+reference_steady_kind <- function(mean, sd, wobble = min(0.01, sd / 4)) {
+  data.frame(
+    weight = 1, limit = mean, limit_sd = sd, transient = 0, transient_sd = wobble, near = wobble, far = wobble, memory = 2
+  )
+}
 
 # The order statistics that the likelihood sees: their `rank` and `excess`, and the `knots`.
 reference_drift_data <- function(x, k, every_rank = FALSE) {
@@ -30,12 +32,12 @@ reference_drift_data <- function(x, k, every_rank = FALSE) {
 }
 
 # For each kind, the mean and covariance of the slopes: those of the segments, six steps, and the limit.
-reference_drift_prior <- function(rarities, heaps = 0) {
+reference_drift_prior <- function(rarities, heaps = 0, kinds = reference_drift_kinds) {
   top <- rarities[length(rarities)]
   s <- c((rarities[-1] + rarities[-length(rarities)]) / 2, top + 1.2 * (1:6 - 0.5))
   fading <- c(exp(-0.62 * (s - 2)), 0)
   wander <- function(size, memory) rbind(cbind(outer(size, size) * exp(-abs(outer(s, s, "-")) / memory), 0), 0)
-  lapply(split(reference_drift_kinds, seq_len(nrow(reference_drift_kinds))), function(kind) {
+  lapply(split(kinds, seq_len(nrow(kinds))), function(kind) {
     covariance <- kind$limit_sd^2 + kind$transient_sd^2 * outer(fading, fading) +
       wander(kind$near + (kind$far - kind$near) * stats::plogis(s - 2.75), kind$memory) +
       wander((heaps > 0) * 0.55 * stats::plogis(2 * (s - top + 1.3 * min(heaps, 3))), 1.9)
@@ -79,9 +81,10 @@ reference_drift_density <- function(slopes, prior) {
 }
 
 # Each chain steps along the difference between two others (ter Braak 2006). The second half is kept.
-reference_drift_chains <- function(data, prior, worth, chains = 600, steps = 800) {
+reference_drift_chains <- function(data, prior, likelihood_weight, chains = 600, steps = 800) {
   target <- function(state) {
-    worth * reference_drift_likelihood(state, data) + log(rowSums(reference_drift_density(state[, -1], prior)))
+    likelihood_weight * reference_drift_likelihood(state, data) +
+      log(rowSums(reference_drift_density(state[, -1], prior)))
   }
   rough <- log(diff(data$knots) / diff(data$rarities))
   rough <- rep(rough[c(1, seq_along(rough))], each = chains)
@@ -122,9 +125,10 @@ reference_drift_future <- function(slopes, prior) {
 }
 
 # Laws from the posterior: for each piece, in columns, its `start`, `scale`, `gamma` and `survival`.
-reference_drift_laws <- function(x, k, inflation = 1, every_rank = FALSE, heaps = 0, ...) {
+reference_drift_laws <- function(x, k, inflation = 1, every_rank = FALSE, heaps = 0, kinds = reference_drift_kinds,
+                                 ...) {
   data <- reference_drift_data(x, k, every_rank)
-  prior <- reference_drift_prior(data$rarities, heaps)
+  prior <- reference_drift_prior(data$rarities, heaps, kinds)
   state <- reference_drift_chains(data, prior, 1 / inflation, ...)
   gamma <- cbind(state[, -1], reference_drift_future(state[, -1], prior))
   start <- scale <- survival <- gamma

@@ -3,6 +3,20 @@ test_that("a panic in the core becomes a classed error, with its text intact", {
   expect_refusal(call_core(rs_tail_index, index = list(index = "95% data {x}")), "internal", "95% data \\{x\\}")
 })
 
+test_that("a panic in one series or at one k costs only its rows", {
+  job <- new_job(rivers, list2env(list(method = via_splice())), named_measure("quantile"))
+  rows <- function(series, k) {
+    job[c("series", "k")] <- list(lapply(series, new_record), k)
+    job_rows(rs_measure, job, read_levels(0.999))
+  }
+  # The checks of a call keep k below n, which the core relies on.
+  found <- rows(list(short = rivers[1:50], whole = rivers), c(20L, 60L))
+  expect_identical(found$status == status_text("Internal"), c(FALSE, TRUE, FALSE, FALSE))
+  expect_identical(limits_of(found[3:4, ]), limits_of(extreme_quantile(rivers, 0.999, c(20, 60), interval = "none")))
+  expect_warning(check_defined(found), "1 of 4 rows.*internal error", class = "expectail_warning_undefined")
+  expect_refusal(check_defined(found[2, ]), "internal", "fault in expectail")
+})
+
 test_that("results are the same on any number of threads, and after a fork", {
   job <- function(...) extreme_expectile(eu, 1 - 10^-(2:6))
   single <- withr::with_options(list(expectail.threads = 1), job())

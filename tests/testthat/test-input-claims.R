@@ -46,6 +46,24 @@ test_that("intervals cover the losses behind limits and deductibles, where the a
   expect_lt(covered_share(naive, qlnorm(0.6)), 0.1)
 })
 
+test_that("the limits and deductibles of rounded claims are read as their amounts are", {
+  set.seed(8)
+  loss <- sample(qexp(ppoints(50000), 0.2))
+  rounded <- round(loss)
+  at <- c(3, 9, 14, 20)
+  for (limit in list(15, sample(c(5, 10, 15), 50000, TRUE), sample(c(5, 10, 1000), 50000, TRUE))) {
+    # At least the limit, more than the limit, and censored before rounding.
+    for (complete in list(rounded < limit, rounded <= limit, loss < limit)) {
+      found <- tail_probability(Surv(pmin(rounded, limit), complete), at)
+      expect_equal(covered_share(found, exp(-0.2 * (at + 0.5))), 1)
+      expect_close(found$estimate[1:3], exp(-0.2 * (at[1:3] + 0.5)), 0.06)
+    }
+  }
+  deductible <- sample(c(-1, 8, 12), 50000, TRUE)
+  truncated <- Surv(deductible[rounded > deductible], rounded[rounded > deductible], rep(TRUE, sum(rounded > deductible)))
+  expect_close(tail_probability(truncated, at, k = 9000)$estimate, exp(-0.2 * (at + 0.5)), 0.06)
+})
+
 test_that("a result says what is censored, and where nothing was seen", {
   set.seed(4)
   loss <- rlnorm(2000)

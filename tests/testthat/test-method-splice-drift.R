@@ -33,6 +33,19 @@ test_that("the posterior agrees with Metropolis chains", {
   }
 })
 
+test_that("it agrees under a steady prior, and under a stated index however sharp", {
+  skip_on_cran()
+  set.seed(31)
+  agrees <- function(x, prior, kind) {
+    laws <- reference_drift_laws(x, 0.4 * length(x), kinds = kind, steps = 1200)
+    expect_posterior(laws, x, 0.0175, dependence = "none", method = via_splice(prior = prior))
+  }
+  agrees(drift_samples$pareto, "steady", reference_steady_kind(0, 1))
+  agrees(drift_samples$short, "steady", reference_steady_kind(0, 1))
+  agrees(drift_samples$pareto, c(0.6, 0.1), reference_steady_kind(0.6, 0.1))
+  agrees(drift_samples$pareto, c(0.7, 0), reference_steady_kind(0.7, 0.004))
+})
+
 test_that("it agrees for a clustered series, and nearly with the likelihood of every value", {
   skip_on_cran()
   set.seed(23)
@@ -156,7 +169,8 @@ test_that("the threshold stays above a gap or a spike, or the result says that i
 test_that("a very heavy tail is flagged, and a common one is not", {
   caution <- function(gamma) extreme_quantile(sample((1:1500 / 1501)^-gamma), 0.999, dependence = "none")$caution
   expect_equal(c(caution(0.5), caution(0.75)), c("", "very heavy tail"))
-  expect_output(print(extreme_quantile((1:1500 / 1501)^-0.9, 0.999)), "too low if it")
+  heavy <- extreme_quantile((1:1500 / 1501)^-0.9, 0.999)
+  expect_match(printed(heavy), sprintf('too low if it.*prior = "steady".*an index of %s[.]', round(heavy$gamma, 3)))
   expect_close(extreme_quantile((1:1500 / 1501)^-2.5, 0.999)$gamma, 2.5, 0.1)
 })
 

@@ -35,15 +35,28 @@ test_that("the diagnostics name the tail and draw one page", {
 test_that("the diagnostics follow the index along the tail, and say when it bends", {
   prob <- ppoints(20000)
   falling <- tail_diagnostics(ifelse(prob > 0.02, 1 / prob, 50 + 50 * log(0.02 / prob)))
-  expect_output(print(falling), "bends: its index falls.*looks light.*can\\s+be\\s+far off")
+  expect_output(print(falling), "bends: its index falls.*can\\s+be\\s+far off")
   along <- falling$profile$along
   away <- abs(log((1 - along$level) / 0.02)) > 1
   truth <- as.numeric(along$level < 0.98)
   expect_true(all((along$lower - 0.05 < truth & truth < along$upper + 0.05)[away]))
   expect_draws(plot(falling))
   rising <- tail_diagnostics(ifelse(prob > 0.01, -log(prob), log(100) + ((prob / 0.01)^-0.7 - 1) / 0.7))
-  expect_output(print(rising), "bends: its index rises.*looks heavy")
+  expect_output(print(rising), "looks heavy.*bends: its index rises")
   expect_output(print(tail_diagnostics(prob^-0.4)), "no clear change")
   expect_gt(tail_diagnostics(prob^-1.3)$profile$infinite_mean, 0.9)
   expect_false(tail_diagnostics(qbeta(ppoints(1000), 1, 0.2))$profile$bends)
+})
+
+test_that("the one verdict is that of the interval of tail_index()", {
+  set.seed(14)
+  for (trial in 1:40) {
+    x <- draw_gp(sample(c(40, 400), 1), runif(1, -0.6, 0.6))
+    diagnostics <- tail_diagnostics(x)
+    index <- tail_index(x, diagnostics$k)
+    expect_identical(limits_of(diagnostics$index), limits_of(index))
+    expect_identical(diagnostics$verdict, c("short", "light", "heavy")[2 + (index$lower > 0) - (index$upper < 0)])
+  }
+  skip_if_not_installed("evd")
+  expect_match(printed(tail_diagnostics(evd::portpirie)), "^The tail looks light.*to 0.17")
 })

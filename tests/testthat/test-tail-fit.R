@@ -71,3 +71,20 @@ test_that("a fit keeps the rows and the dates of its table", {
   expect_equal(scedasis(kept, 1:1500)$curve, scedasis(table, 1:1500, na.rm = TRUE)$curve)
   expect_equal(return_level(kept, 10), return_level(table, 10, na.rm = TRUE))
 })
+
+test_that("a threshold stands for the number of values above it", {
+  fit <- fit_tail(rivers, threshold = 602)
+  expect_equal(c(fit$k, coef(fit)[["threshold"]]), c(sum(rivers > 602), 602))
+  for (method in list(via_splice(), via_gp())) {
+    by_threshold <- extreme_quantile(fit_tail(rivers, method = method, threshold = 602), 0.999)
+    expect_identical(limits_of(by_threshold), limits_of(extreme_quantile(rivers, 0.999, fit$k, method)))
+  }
+  expect_equal(marginal_shortfall(fit_tail(dax, threshold = 1), eu[, 2], 0.999)$k, sum(dax > 1))
+  expect_equal(fit_tail(rivers, threshold = 0)[c("k", "threshold")], list(k = 140, threshold = min(rivers)))
+  expect_refusal(fit_tail(rivers, threshold = 2400), "argument", "too high: it has 2 ")
+  expect_refusal(fit_tail(rivers, 30, threshold = 600), "argument", "Give one of them")
+  for (bad in list(NA, "600", c(500, 600), Inf)) expect_refusal(fit_tail(rivers, threshold = bad), "argument", "threshold")
+  skip_if_not_installed("survival")
+  claims <- survival::Surv(pmin(rivers, 1500), rivers < 1500)
+  expect_equal(fit_tail(claims, threshold = 602)$k, sum(rivers > 602 & rivers < 1500))
+})

@@ -9,6 +9,7 @@ use crate::value::Record;
 use expectail_core::checks::extremal_index::{self, Estimator};
 use expectail_core::checks::index_profile::{Profile, Stretch};
 use expectail_core::checks::scedasis::Scedasis;
+use expectail_core::checks::stationarity::stationarity_cautions;
 use expectail_core::checks::tail_kind::{
     extremogram, heavy_tail_p_value, heavy_tail_statistic, zero_index_statistic,
 };
@@ -19,6 +20,7 @@ use expectail_core::interval::index::path_variance;
 use expectail_core::interval::tail_dependence::extremes_part;
 use expectail_core::outcome::Caution;
 use expectail_core::request::{each_cell, with_k};
+use expectail_core::runtime::map;
 use expectail_core::splice::{one_index, threshold};
 use extendr_api::prelude::*;
 
@@ -160,6 +162,22 @@ fn rs_scedasis(args: List) -> Robj {
     })
 }
 
+// The cautions, as bits, for each of the `series` and then each tail, which is `lower` or not.
+#[extendr]
+fn rs_stationarity(args: List) -> Robj {
+    guard(args, |args| {
+        let (series, dated, tails) = (args.columns("series")?, args.counts("dated")?, args.counts("lower")?);
+        let (series, may_cluster) = (series.slices(), requests::dependence(args)? != Dependence::None);
+        let cautions = |cell: usize| {
+            let (at, lower) = (cell / tails.len(), tails[cell % tails.len()] == 1);
+            let reflected = lower.then(|| series[at].iter().map(|x| -x).collect::<Vec<f64>>());
+            stationarity_cautions(reflected.as_deref().unwrap_or(series[at]), dated[at] == 1, may_cluster)
+                as i32
+        };
+        Ok(map(series.len() * tails.len(), 50 * series[0].len(), cautions).into())
+    })
+}
+
 extendr_module! {
     mod diagnostics;
     fn rs_test_heavy;
@@ -169,4 +187,5 @@ extendr_module! {
     fn rs_index_profile;
     fn rs_extremal_index;
     fn rs_scedasis;
+    fn rs_stationarity;
 }

@@ -56,6 +56,8 @@ codes! {
         NoScore,
         OneRun,
         Censored,
+        /// The work panicked, which is a fault of the package.
+        Internal,
     }
 }
 
@@ -78,7 +80,7 @@ codes! {
         InfiniteMoment,
         /// The level lies further out than the data can support.
         FarLevel,
-        /// The largest value is repeated, as under a policy limit.
+        /// The fitted law ends at a cap, such as a policy limit.
         Capped,
         /// The data are sorted, so their order says nothing about dependence.
         Sorted,
@@ -120,6 +122,16 @@ codes! {
         BeyondEndpoint,
         /// The exceedances form very few clusters.
         FewClusters,
+        /// The largest value is repeated as at a cap, and the fitted law goes on past it.
+        PastCap,
+        /// The values above the threshold are all equal, or nearly all.
+        TiedValues,
+        /// The data speak clearly against the prior that was stated.
+        PriorConflict,
+        /// The extremes of a dated record grow more frequent or rarer along it.
+        Trend,
+        /// The series is short, and has calm and wild spells.
+        FewSpells,
     }
 }
 

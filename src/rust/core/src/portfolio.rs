@@ -18,6 +18,7 @@ use crate::outcome::{Caution, Estimate, Fallible};
 use crate::request::{Level, Request, Row};
 use crate::runtime::checkpoint;
 use crate::splice::{self, line_days, Form};
+use crate::tail_form::TailForm;
 
 /// With so many assets, some lines bend by three standard errors by chance. This many is rare among hundreds.
 const BEND: f64 = 4.0;
@@ -138,17 +139,17 @@ impl Split {
     }
 }
 
-/// The probability of exceeding the expectile at level 1 − `prob`, under the default method's law.
+/// The probability of exceeding the expectile at level 1 − `prob`, under the default method's law. It has
+/// the prior of the `request`, if that states one.
 fn exceedance_prob(request: &Request, tail: &mut Tail, prob: f64) -> Fallible<f64> {
+    let form = match request.tail_form() {
+        TailForm::Posterior(Form { prior, .. }) => Form { prior, ..Form::DEFAULT },
+        _ => Form::DEFAULT,
+    };
     let quantity = MatchingProb { from: AtLevel::new(Measure::EXPECTILE, prob), to: Measure::QUANTILE };
-    let (k, mut found) = (Form::DEFAULT.automatic_k(tail)?, Ok(prob));
-    splice::rows(
-        Form::DEFAULT,
-        &request.without_interval().confidence,
-        tail,
-        k,
-        &[quantity],
-        &mut |_, row| found = row.defined(),
-    )?;
+    let (k, mut found) = (form.automatic_k(tail)?, Ok(prob));
+    splice::rows(form, &request.without_interval().confidence, tail, k, &[quantity], &mut |_, row| {
+        found = row.defined()
+    })?;
     found
 }

@@ -2,11 +2,13 @@
 //!
 //! A caller wraps its work in [`with_host`]. Inside, [`map`] spreads tasks over a pool that
 //! lives for that call only, because a global pool deadlocks in a forked process. Long loops call
-//! [`checkpoint`], which unwinds with [`Interrupted`] once the user has asked to stop.
+//! [`checkpoint`], which unwinds with [`Interrupted`] once the user has asked to stop. Work whose failure
+//! should cost only its own rows runs [`isolated`].
 
+use crate::outcome::{Fallible, Status};
 use rayon::prelude::*;
 use std::cell::RefCell;
-use std::panic::resume_unwind;
+use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{mpsc, Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -78,6 +80,14 @@ pub fn checkpoint() {
     }
 }
 
+/// The result of `work`, or [`Status::Internal`] if it panics. An interrupt passes through.
+pub fn isolated<T>(work: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| match payload.is::<Interrupted>() {
+        true => resume_unwind(payload),
+        false => Err(Status::Internal),
+    })
+}
+
 /// Marks the calling thread as inside, or outside, a map. Returns its host if that is a change.
 fn set_mapping(now: bool) -> Option<Host> {
     ROLE.with_borrow_mut(|role| match role {
@@ -125,6 +135,14 @@ fn run(count: usize, piece: usize, work: usize, task: Task) {
         return spread(count, piece, task);
     }
     let Some(host) = set_mapping(true) else { return (0..count).for_each(task) };
+    /// A panic must end the map too, since the work may go on after it.
+    struct EndOfMap;
+    impl Drop for EndOfMap {
+        fn drop(&mut self) {
+            set_mapping(false);
+        }
+    }
+    let _end = EndOfMap;
     if run_on_pool(host, count, piece, work, task).is_none() {
         let started = Instant::now();
         for index in 0..count {
@@ -132,7 +150,6 @@ fn run(count: usize, piece: usize, work: usize, task: Task) {
             task(index);
         }
     }
-    set_mapping(false);
 }
 
 /// The tasks on the pool that this thread belongs to.
@@ -190,7 +207,6 @@ fn run_on_pool(host: Host, count: usize, piece: usize, work: usize, task: Task) 
 mod tests {
     use super::*;
     use std::collections::HashSet;
-    use std::panic::catch_unwind;
 
     fn host(threads: usize, interrupted: fn() -> bool) -> Host {
         Host { threads, interrupted, progress: |_, _| {} }
@@ -233,6 +249,22 @@ mod tests {
             });
             assert!(outcome.unwrap_err().is::<Interrupted>());
         }
+    }
+
+    #[test]
+    fn isolated_work_loses_only_its_own_result_and_can_be_interrupted() {
+        with_host(host(2, || false), || {
+            let found = map(4, PARALLEL_WORK, |i| isolated(|| Ok([7, 8, 9][i])));
+            assert_eq!(found, [Ok(7), Ok(8), Ok(9), Err(Status::Internal)]);
+            assert_eq!(isolated(|| Ok(map(4, PARALLEL_WORK, |i| [7][i]))), Err(Status::Internal));
+            assert!(map(4, PARALLEL_WORK, |_| rayon::current_thread_index()).iter().all(Option::is_some));
+        });
+        let endless = || {
+            isolated::<()>(|| loop {
+                checkpoint()
+            })
+        };
+        assert!(catch_unwind(|| with_host(host(1, || true), endless)).unwrap_err().is::<Interrupted>());
     }
 
     #[test]

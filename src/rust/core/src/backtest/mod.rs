@@ -15,6 +15,7 @@ use crate::horizon::{Horizon, Independent, Paths};
 use crate::measure::Measure;
 use crate::outcome::{require, Caution, Estimate, Fallible, Status};
 use crate::request::{on_both_tails, unreflected, Level, Request, Row};
+use crate::runtime::isolated;
 
 /// The fewest residuals that a window must keep once its halts are left out.
 const LEAST_RESIDUALS: usize = 30;
@@ -105,7 +106,7 @@ impl Forecaster {
 
     /// The forecasts from `window`. `task` sets the random streams, and must identify the window.
     pub fn forecast(&self, window: &[f64], task: usize) -> Forecasts {
-        let found = match self.filter {
+        let found = isolated(|| match self.filter {
             Some(model) => self.filtered(model, window, task),
             None => {
                 let (rows, quantiles) = match &self.paths {
@@ -121,7 +122,7 @@ impl Forecaster {
                     checks: checks::Checks::new(window, &mut Tail::new(window)),
                 })
             }
-        };
+        });
         let mut found = found.unwrap_or_else(|reason| Forecasts {
             rows: vec![(0, Estimate::missing(reason)); self.grid.cells()],
             quantiles: vec![

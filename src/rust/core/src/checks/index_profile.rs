@@ -3,7 +3,7 @@
 use crate::dependence::Dependence;
 use crate::fit::Tail;
 use crate::outcome::Fallible;
-use crate::splice::{Detail, Draw, DriftFit};
+use crate::splice::{Detail, Draw, DriftFit, Prior};
 
 /// The posterior probabilities of an estimate and its two limits.
 const SUMMARY: [f64; 3] = [0.5, 0.025, 0.975];
@@ -36,7 +36,7 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(tail: &mut Tail, k: usize, dependence: Dependence) -> Fallible<Self> {
-        let fit = DriftFit::new(tail, k, dependence)?;
+        let fit = DriftFit::new(Prior::General, tail, k, dependence)?;
         let draws = fit.posterior.draws(Detail::Tails)?;
         let (rarities, segments) = (fit.posterior.rarities(), fit.posterior.segments());
         let mean = |pieces: &std::ops::Range<usize>, of: &dyn Fn(usize) -> f64| {

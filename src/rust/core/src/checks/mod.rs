@@ -3,4 +3,5 @@
 pub mod extremal_index;
 pub mod index_profile;
 pub mod scedasis;
+pub mod stationarity;
 pub mod tail_kind;

@@ -5,7 +5,7 @@
 
 use crate::fit::Tail;
 use crate::interval::limits::share_limits;
-use crate::laws::chi_squared_survival;
+use crate::laws::{beta_tails, chi_squared_survival};
 use crate::numerics::summary::mean;
 use crate::outcome::{require, Fallible, Status};
 use crate::random::{gamma, normal, Seed};
@@ -64,12 +64,18 @@ fn clustering(scores: &[f64]) -> (f64, Option<f64>) {
     let middles = |(index, part): (usize, &[f64])| {
         (((index * run) as f64 + 0.5 * part.len() as f64) / n as f64, part.iter().sum::<f64>())
     };
-    let runs: Vec<(f64, f64)> = scores.chunks(run).enumerate().map(middles).collect();
-    let power = |cosine: usize| {
-        2.0 * runs.iter().map(|(at, sum)| sum * (PI * cosine as f64 * at).cos()).sum::<f64>().powi(2)
-            / n as f64
-    };
-    let powers: Vec<f64> = (0..=most).map(power).collect();
+    let runs = scores.chunks(run).enumerate().map(middles);
+    let mut sums = vec![0.0; most + 1];
+    for (at, sum) in runs {
+        // cos (j + 1)θ = 2 cos θ cos jθ − cos (j − 1)θ
+        let first = (PI * at).cos();
+        let (mut before, mut cosine) = (first, 1.0);
+        for total in &mut sums {
+            *total += sum * cosine;
+            (before, cosine) = (cosine, 2.0 * first * cosine - before);
+        }
+    }
+    let powers: Vec<f64> = sums.iter().map(|sum| 2.0 * sum * sum / n as f64).collect();
     let last = (n / HALF_PERIOD).clamp(LAST_COSINE.0, LAST_COSINE.1);
     let band = |end: usize| &powers[FIRST_COSINE.max(last / 4)..=end.min(most)];
     let shows =
@@ -162,6 +168,22 @@ impl Scedasis {
         };
         (1 + map(NULL_REPLICATES, 10 * CELLS, exceeds).iter().sum::<usize>()) as f64
             / (NULL_REPLICATES + 1) as f64
+    }
+
+    /// The slope of a straight line through c, and its two-sided p-value. The score of that slope is normal, or
+    /// Student's if the inflation was estimated.
+    pub fn trend(&self) -> (f64, f64) {
+        let share = self.count as f64 / self.n();
+        let squares: f64 = self.cells.iter().map(|cell| cell.size * (cell.place - 0.5).powi(2)).sum();
+        let products: f64 = self.cells.iter().map(|cell| cell.hits * (cell.place - 0.5)).sum();
+        let square = products * products / (share * (1.0 - share) * squares * self.inflation);
+        let p_value = self.freedom.map_or_else(
+            || chi_squared_survival(square, 1.0),
+            |freedom| {
+                beta_tails(0.5, 0.5 * freedom, square / (freedom + square), freedom / (freedom + square))[1]
+            },
+        );
+        (products / (share * squares), p_value)
     }
 
     /// For each cell: its place, and the biweight kernel estimate of c with its pointwise limits.

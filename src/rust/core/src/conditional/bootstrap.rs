@@ -6,7 +6,7 @@ use crate::interval::bootstrap::{pivoted_limits, shifted_limits};
 use crate::interval::resampling::{Resampler, Tails};
 use crate::outcome::{require, Fallible, Status};
 use crate::request::{Level, Request, Row};
-use crate::runtime::map;
+use crate::runtime::{isolated, map};
 
 /// A fitted model that can be rebuilt from new innovations and fitted again.
 pub trait Refit: Sync {
@@ -42,9 +42,9 @@ pub fn add_bootstrap(
             crate::runtime::checkpoint();
             let row = &mut rows[(case * levels.len() + level) * width + column].1;
             *row = row.with_interval(1.0, |value| {
-                let (low, extreme_count) =
+                let (low, high) =
                     replicates.limits(case, fitted.cases[case], slot, value, request.confidence.level)?;
-                Ok((low.min(value), extreme_count.max(value)))
+                Ok((low.min(value), high.max(value)))
             });
         }
     }
@@ -105,7 +105,8 @@ impl Replicates {
             };
             Ok((values, refitted.cases))
         };
-        let outcomes = map(request.confidence.replicates, 300 * model.length(), replicate);
+        let outcomes =
+            map(request.confidence.replicates, 300 * model.length(), |index| isolated(|| replicate(index)));
         let truths = basis.targets.iter().map(|target| match &tails {
             Tails::Fitted(law) => vec![law.value(&mut tail, target)],
             Tails::Posterior(laws) => laws.truths(&mut tail, target),
@@ -134,7 +135,7 @@ impl Replicates {
             _ => f64::NAN,
         });
         let value = standard(value);
-        let (low, extreme_count) = match tails {
+        let (low, high) = match tails {
             Tails::Fitted(law) => shifted_limits(value, law, truths[target][0], estimates, conf_level),
             Tails::Posterior(laws) => pivoted_limits(
                 value,
@@ -143,8 +144,7 @@ impl Replicates {
                 conf_level,
             ),
         }?;
-        let [low, extreme_count] =
-            [low, extreme_count].map(|limit| fitted.location + self.sign * fitted.scale * limit);
-        Ok((low.min(extreme_count), low.max(extreme_count)))
+        let [low, high] = [low, high].map(|limit| fitted.location + self.sign * fitted.scale * limit);
+        Ok((low.min(high), low.max(high)))
     }
 }

@@ -13,8 +13,8 @@ pub use case::{Case, FitError};
 use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;
 use crate::measure::Measure;
-use crate::outcome::{Caution, Estimate, Status};
-use crate::request::{with_k, Level, Request, Row};
+use crate::outcome::{Caution, Status};
+use crate::request::{missing_rows, with_k, Level, Request, Row};
 
 /// What a fitted model hands to the second step.
 pub struct Fitted {
@@ -126,13 +126,8 @@ impl Fitted {
 /// The rows of the targets on a completed sample. Its automatic k stays within the `observed` values.
 fn completed_rows(request: &Request, basis: &Basis, ks: Option<&[usize]>, observed: usize) -> Vec<Row> {
     let (mut tail, count) = (Tail::new(basis.sample), basis.targets.len());
-    if let Some(ks) = ks.filter(|ks| ks.iter().any(|&k| k >= tail.n())) {
-        return ks
-            .iter()
-            .cycle()
-            .take(count * ks.len())
-            .map(|&k| (k, Estimate::missing(Status::LargeK)))
-            .collect();
+    if ks.is_some_and(|ks| ks.iter().any(|&k| k >= tail.n())) {
+        return missing_rows(ks, count, Status::LargeK);
     }
     let automatic = |tail: &mut Tail| Ok(request.tail_form().automatic_k(tail)?.min(observed));
     with_k(&mut tail, ks, count, automatic, |tail, ks| floored::estimates(request, tail, ks, &basis.targets))

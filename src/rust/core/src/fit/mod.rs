@@ -18,7 +18,7 @@ pub use losses::{GivenLosses, Losses};
 
 use crate::dependence::{Clustering, Dependence};
 use crate::outcome::{Caution, Cautions, Fallible};
-use crate::sample::Sample;
+use crate::sample::{Maximum, Sample, LEAST_CELL};
 use logs::LogMoments;
 use std::collections::BTreeMap;
 
@@ -32,6 +32,7 @@ pub struct Tail<'a> {
     second_order: Option<Fallible<second_order::SecondOrder>>,
     clustering: Option<Clustering>,
     light: Option<bool>,
+    maximum: Option<Maximum>,
     chosen_ks: BTreeMap<[u64; 3], Fallible<usize>>,
 }
 
@@ -46,6 +47,7 @@ impl<'a> Tail<'a> {
             second_order: None,
             clustering: None,
             light: None,
+            maximum: None,
             chosen_ks: BTreeMap::new(),
         }
     }
@@ -87,11 +89,15 @@ impl<'a> Tail<'a> {
         self.clustering.as_ref().filter(|_| !independent).map_or(1, Clustering::block_length)
     }
 
-    /// The cautions that the `k` largest values give rise to, for a method that does not allow for ties.
+    pub fn maximum(&mut self) -> Maximum {
+        *self.maximum.get_or_insert_with(|| Maximum::of(&mut self.sample))
+    }
+
+    /// The cautions that the `k` largest values give rise to, for a method whose law takes no heed of a cap.
     pub fn cautions(&mut self, k: usize) -> Cautions {
-        let top = self.sample.largest(k + 1);
-        let capped = k >= 5 && top[0] == top[(k / 20).max(2)];
-        Caution::Capped.when(capped) | self.common_cautions(k)
+        let (open, top) = (self.maximum() == Maximum::Open, self.sample.largest(k + 1));
+        let one_value = k >= LEAST_CELL && top[top.partition_point(|&x| x >= top[0]).min(k)] == top[k];
+        Caution::PastCap.when(!open) | Caution::TiedValues.when(open && one_value) | self.common_cautions(k)
     }
 
     /// The cautions that the `k` largest values give rise to under any method.

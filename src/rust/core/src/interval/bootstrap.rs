@@ -6,7 +6,7 @@ use super::Confidence;
 use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;
 use crate::outcome::{Estimate, Fallible, Status};
-use crate::runtime::map;
+use crate::runtime::{isolated, map};
 use crate::tail_form::TailForm;
 
 /// The limits for an estimate `value`, from each replicate's true measure and its estimate.
@@ -70,7 +70,9 @@ pub fn add_intervals(
     let replicates = tails.map(|tails| {
         let (resampler, n) = (Resampler::new(tail.sample.data(), &tails, block), tail.n());
         let replicate = |index| estimate(&resampler.draw(index, n, &mut confidence.seed.stream(index)), k);
-        let replicates = map(confidence.replicates, 30 * n, replicate);
+        let or_missing =
+            |index| isolated(|| Ok(replicate(index))).unwrap_or_else(|_| vec![f64::NAN; targets.len()]);
+        let replicates = map(confidence.replicates, 30 * n, or_missing);
         (tails, replicates)
     });
     let inflation = if block > 1 { tail.inflation(extreme_count, confidence.dependence) } else { 1.0 };

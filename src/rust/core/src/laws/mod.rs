@@ -9,7 +9,7 @@ mod incomplete;
 mod named;
 mod solve;
 
-pub use incomplete::{chi_squared_survival, normal_tails};
+pub use incomplete::{beta_tails, chi_squared_survival, normal_tails};
 pub use named::InvalidLaw;
 
 /// A law on the real line. [`Law::named`] checks parameters; the variants assume that they are valid.

@@ -5,7 +5,7 @@ mod series;
 #[cfg(test)]
 mod tests;
 
-pub use series::{each_cell, on_both_tails, unreflected, with_k, Level, Row};
+pub use series::{each_cell, missing_rows, on_both_tails, unreflected, with_k, Level, Row};
 
 use crate::fit::{Losses, Tail};
 use crate::interval::limits::log_normal_limits;
@@ -18,7 +18,7 @@ use crate::measure::quantity::Quantity;
 use crate::measure::Measure;
 use crate::method::{Method, Task};
 use crate::outcome::{Estimate, Fallible, Status, Store};
-use crate::runtime::checkpoint;
+use crate::runtime::{checkpoint, isolated};
 use crate::splice::{self, one_index::with_posterior};
 use crate::tail_form::TailForm;
 
@@ -128,7 +128,7 @@ impl Request {
                 }
                 table[position * ks.len() + column] = row;
             };
-            if let Err(reason) = rows(k, &mut store) {
+            if let Err(reason) = isolated(|| rows(k, &mut store)) {
                 (0..count).for_each(|position| store(position, Estimate::missing(reason)));
             }
         }

@@ -4,7 +4,8 @@ use super::Request;
 use crate::fit::{Losses, Tail};
 use crate::measure::layer::Cover;
 use crate::measure::quantity::Quantity;
-use crate::outcome::{Estimate, Fallible, Status, Store};
+use crate::outcome::{require, Estimate, Fallible, Status, Store};
+use crate::runtime::{checkpoint, isolated};
 use std::cell::RefCell;
 
 /// A level, as its distance from the nearer end of (0, 1).
@@ -48,7 +49,8 @@ pub fn on_both_tails<const N: usize>(
     merged
 }
 
-/// Calls `rows` with the given `ks`, or else the `automatic` one, and pairs its rows with their k.
+/// Calls `rows` with the given `ks`, or else the `automatic` one, and pairs its rows with their k. A panic costs only
+/// the rows of this series.
 pub fn with_k<'a, L: Losses<'a>>(
     losses: &mut L,
     ks: Option<&[usize]>,
@@ -56,25 +58,19 @@ pub fn with_k<'a, L: Losses<'a>>(
     automatic: impl FnOnce(&mut L) -> Fallible<usize>,
     rows: impl FnOnce(&mut L, &[usize]) -> Vec<Estimate>,
 ) -> Vec<Row> {
-    let (tail, deepest) = (losses.with_claims().0, ks.and_then(|ks| ks.iter().max()).map_or(1, |k| k + 2));
-    let constant = tail.sample.largest(deepest)[0] == tail.sample.mean();
-    let chosen = match ks {
-        Some(ks) if constant => {
-            return ks
-                .iter()
-                .cycle()
-                .take(levels * ks.len())
-                .map(|&k| (k, Estimate::missing(Status::Constant)))
-                .collect();
-        }
-        Some(ks) => Ok(ks.to_vec()),
-        None if constant => Err(Status::Constant),
-        None => automatic(losses).map(|k| vec![k]),
-    };
-    match chosen {
-        Ok(ks) => ks.iter().copied().cycle().zip(rows(losses, &ks)).collect(),
-        Err(reason) => vec![(0, Estimate::missing(reason)); levels],
-    }
+    let found = isolated(|| {
+        let (tail, deepest) =
+            (losses.with_claims().0, ks.and_then(|ks| ks.iter().max()).map_or(1, |k| k + 2));
+        require(tail.sample.largest(deepest)[0] != tail.sample.mean(), Status::Constant)?;
+        let ks = ks.map_or_else(|| automatic(losses).map(|k| vec![k]), |ks| Ok(ks.to_vec()))?;
+        Ok(ks.iter().copied().cycle().zip(rows(losses, &ks)).collect())
+    });
+    found.unwrap_or_else(|reason| missing_rows(ks, levels, reason))
+}
+
+/// A missing row for each of so many `levels`, and then each of `ks` or the automatic k.
+pub fn missing_rows(ks: Option<&[usize]>, levels: usize, reason: Status) -> Vec<Row> {
+    ks.unwrap_or(&[0]).repeat(levels).into_iter().map(|k| (k, Estimate::missing(reason))).collect()
 }
 
 /// `row` for each of `probs` and then each of `ks`.
@@ -85,8 +81,8 @@ pub fn each_cell(
 ) -> Vec<Estimate> {
     let cells = probs.iter().flat_map(|&prob| ks.iter().map(move |&k| (k, prob)));
     let checked = |(k, prob)| {
-        crate::runtime::checkpoint();
-        row(k, prob).unwrap_or_else(Estimate::missing)
+        checkpoint();
+        isolated(|| row(k, prob)).unwrap_or_else(Estimate::missing)
     };
     cells.map(checked).collect()
 }

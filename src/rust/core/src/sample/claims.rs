@@ -3,6 +3,7 @@
 //! Their law is the product-limit estimate (Kaplan and Meier 1958; Tsai, Jewell and Wang 1987), given that a
 //! loss exceeds the smallest deductible. A claim is at risk above its deductible, up to and at its amount.
 
+use super::censoring_points::unround;
 use super::Exceedances;
 use crate::numerics::sort::sort_interruptibly;
 use crate::outcome::{require, Fallible, Status};
@@ -21,7 +22,7 @@ struct Step {
 pub struct Claims {
     /// The complete amounts, in their own order.
     pub complete: Vec<f64>,
-    /// The other amounts, and the deductibles, each in increasing order.
+    /// The other amounts, and the deductibles, each in increasing order and on the unrounded scale.
     pub censored: Vec<f64>,
     pub deductibles: Vec<f64>,
     /// Whether every claim at risk ended at some point below a later deductible.
@@ -49,6 +50,7 @@ impl Claims {
         };
         require(!claims.complete.is_empty(), Status::TiedTail)?;
         let (ends, mut first) = (increasing(those(true)), 0);
+        unround(&ends, &mut claims.censored, &mut claims.deductibles);
         let (mut survival, mut variance) = (1.0, 0.0);
         while let Some(&amount) = ends.get(first) {
             let count = ends[first..].partition_point(|&x| x <= amount);

@@ -32,6 +32,11 @@ impl Grid {
         self.origin + self.step * ((value - self.origin) / self.step + SLACK).floor()
     }
 
+    /// The first point at or above `value`.
+    pub fn ceiling(&self, value: f64) -> f64 {
+        self.origin + self.step * ((value - self.origin) / self.step - SLACK).ceil()
+    }
+
     /// The point nearest to `value`.
     pub fn round(&self, value: f64) -> f64 {
         self.floor(value + 0.5 * self.step)

@@ -1,8 +1,9 @@
 //! Values that are probably not losses: totals, unadjusted stock splits, policy limits and codes for a missing value.
 
-use super::{run_lengths, share};
+use super::share;
 use crate::numerics::sort::largest_positions;
 use crate::numerics::vector::{range, sum_about};
+use crate::sample::{Maximum, Sample};
 
 /// The number of largest values that are looked at.
 const DEPTH: usize = 40;
@@ -44,15 +45,13 @@ pub fn suspects(values: &[f64]) -> Suspects {
     let least = range(values).0;
     let are_returns = least < 0.0 && top.get(MOST_SPLITS).is_some_and(|&value| value < LARGEST_USUAL_RETURN);
     let codes = [codes_at(top[0].max(0.0), values), codes_at(least.min(0.0), values)].concat();
-    let capped = is_capped(&top) && !codes.contains(&top[0]);
+    let sum = sum_about(values, 0.0);
+    let may_repeat = Maximum::may_repeat(&top, sum / values.len() as f64) && !codes.contains(&top[0]);
+    let at_limit = if may_repeat { Maximum::of(&mut Sample::new(values)).count() } else { 0 };
     Suspects {
-        total: positions[..usize::from(is_total(&top, sum_about(values, 0.0)))].to_vec(),
+        total: positions[..usize::from(is_total(&top, sum))].to_vec(),
         splits: positions[..if are_returns { split_count(&top) } else { 0 }].to_vec(),
-        capped: if capped {
-            (0..values.len()).filter(|&at| values[at] == top[0]).collect()
-        } else {
-            Vec::new()
-        },
+        capped: if at_limit > 0 { largest_positions(values, at_limit) } else { Vec::new() },
         codes,
     }
 }
@@ -94,14 +93,6 @@ fn split_count(top: &[f64]) -> usize {
             top[..near].iter().filter(|&&jump| jump > SPLIT_CONTRAST * top[near]).count()
         }
         _ => 0,
-    }
-}
-
-/// Whether the largest value is repeated far more than those below it, which rounding would repeat as well.
-fn is_capped(top: &[f64]) -> bool {
-    top.len() >= 10 && top[0] == top[2] && {
-        let runs = run_lengths(top);
-        runs.iter().skip(1).take(5).all(|&run| runs[0] > 2.0 * run)
     }
 }
 

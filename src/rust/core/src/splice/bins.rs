@@ -6,9 +6,11 @@
 //! falls among rounded values moves to the boundary of their cell, where the counts are exact.
 
 use super::exposure::Exposure;
-use super::ties::{tie_group, LEAST_CELL};
+use super::threshold::LEAST_EXCEEDANCES;
+use super::ties::tie_group;
 use crate::numerics::vector::{exp, lanes, ln, relative_exp, relative_ln};
 use crate::outcome::{require, Fallible, Status};
+use crate::sample::LEAST_CELL;
 
 /// The rank of the last knot below the maximum. A slope needs a few values to mean anything.
 const LAST_RANK: usize = 4;
@@ -113,17 +115,14 @@ pub struct Bins {
 impl Bins {
     /// From the decreasing `excesses` of a sample of size `n`, of which the largest may be `capped`.
     pub fn new(excesses: &[f64], capped: bool, n: usize) -> Fallible<Self> {
-        require(tie_group(excesses, 0).end < excesses.len(), Status::TiedTail)?;
         let rarity = |edge: &Edge| (n as f64 / (edge.beyond as f64 + 0.5)).ln();
-        Ok(Bins::between(&edges(excesses, capped), excesses.len(), capped, rarity, |_, _| 0.0))
+        Ok(Bins::between(&edges(excesses, capped)?, excesses.len(), capped, rarity, |_, _| 0.0))
     }
 
     /// The same for the complete `excesses` among censored and truncated claims.
     pub fn exposed(excesses: &[f64], capped: bool, exposure: &Exposure) -> Fallible<Self> {
-        require(tie_group(excesses, 0).end < excesses.len(), Status::TiedTail)?;
         let outlasting = exposure.censored_from(excesses[0]);
-        let capped = capped && outlasting.is_empty();
-        let mut edges = edges(excesses, capped);
+        let mut edges = edges(excesses, capped)?;
         // The largest censored values, at ranks that halve, carry the last segment on.
         for rank in (0..usize::BITS).rev().map(|power| 1 << power).filter(|&rank| rank <= outlasting.len()) {
             let (last, excess) = (edges.len() - 1, outlasting[rank - 1]);
@@ -195,8 +194,12 @@ fn ranks(count: usize) -> Vec<(usize, bool)> {
     (1..=steps).map(|step| (rank(step), step % 2 == 0)).chain([(3, false), (2, false), (1, true)]).collect()
 }
 
-/// The distinct edges in increasing order, and whether each is a knot.
-fn edges(excesses: &[f64], capped: bool) -> Vec<(Edge, bool)> {
+/// The distinct edges in increasing order, and whether each is a knot. Heaps can leave too few values to have any.
+fn edges(excesses: &[f64], capped: bool) -> Fallible<Vec<(Edge, bool)>> {
+    require(
+        excesses.len() >= LEAST_EXCEEDANCES && tie_group(excesses, 0).end < excesses.len(),
+        Status::TiedTail,
+    )?;
     let boundary = |beyond: usize| {
         let excess = match beyond {
             0 => 1.5 * excesses[0] - 0.5 * excesses[tie_group(excesses, 0).end],
@@ -230,7 +233,7 @@ fn edges(excesses: &[f64], capped: bool) -> Vec<(Edge, bool)> {
         *closes = false;
         edges.push((Edge { excess, beyond: 0, observed: false }, true));
     }
-    edges
+    Ok(edges)
 }
 
 #[cfg(test)]
@@ -318,6 +321,7 @@ mod tests {
     #[test]
     fn one_distinct_value_is_no_tail() {
         assert_eq!(Bins::new(&[2.0; 9], false, 50).err(), Some(Status::TiedTail));
+        assert_eq!(Bins::new(&[2.0, 1.0], false, 50).err(), Some(Status::TiedTail));
         assert!(Bins::new(&[2.0, 2.0, 2.0, 1.0], false, 50).is_ok());
     }
 

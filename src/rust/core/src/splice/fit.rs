@@ -5,6 +5,7 @@ use super::irregularities::Irregularities;
 use super::law::DriftTail;
 use super::points::Detail;
 use super::posterior::{Draw, Draws, Posterior};
+use super::prior::Prior;
 use super::ties::Heap;
 use super::{one_index, Form};
 use crate::dependence::Dependence;
@@ -32,9 +33,12 @@ impl Fit {
         if !form.drift {
             return Ok(Fit::OneIndex(0));
         }
-        match DriftFit::new(losses, k, dependence) {
+        match DriftFit::new(form.prior, losses, k, dependence) {
             Err(reason @ (Status::TiedTail | Status::NoMaximum)) if losses.complete().is_ok() => {
-                Ok(Fit::OneIndex(Caution::Break.when(reason == Status::NoMaximum)))
+                Ok(Fit::OneIndex(
+                    Caution::Break.when(reason == Status::NoMaximum)
+                        | Caution::TiedValues.when(reason == Status::TiedTail),
+                ))
             }
             fit => Ok(Fit::Drifting(Box::new(fit?))),
         }
@@ -59,7 +63,7 @@ pub struct DriftFit {
 }
 
 impl DriftFit {
-    pub fn new(losses: &mut dyn Losses, k: usize, dependence: Dependence) -> Fallible<Self> {
+    pub fn new(prior: Prior, losses: &mut dyn Losses, k: usize, dependence: Dependence) -> Fallible<Self> {
         let irregularities = Irregularities::new(losses, k)?;
         let (exceedances, (tail, claims)) = (irregularities.exceedances, losses.with_claims());
         let extreme_count = exceedances.count.min(one_index::automatic_k(tail));
@@ -74,7 +78,7 @@ impl DriftFit {
         let atoms: Vec<(f64, f64)> =
             irregularities.heaps.iter().map(|heap| (heap.excess, share(heap))).collect();
         let heaped_share = atoms.iter().map(|atom| atom.1).sum();
-        let posterior = Posterior::new(irregularities, inflation)?;
+        let posterior = Posterior::new(prior, irregularities, inflation)?;
         let central_draws = posterior.draws(Detail::Centre)?;
         Ok(DriftFit {
             exceedances,

@@ -9,12 +9,14 @@ use super::threshold::tail_exceedances;
 use super::ties::{Heap, Split};
 use crate::fit::Losses;
 use crate::outcome::{Caution, Cautions, Fallible};
-use crate::sample::{Exceedances, Grid};
+use crate::sample::{Exceedances, Grid, Maximum};
 
 pub struct Irregularities {
     pub exceedances: Exceedances,
     /// The grid to which they were rounded, if there is one.
     pub grid: Option<Grid>,
+    /// The law ends at a cap, and goes on past any other maximum.
+    pub maximum: Maximum,
     /// The atoms that the fit leaves out, from the top down.
     pub heaps: Vec<Heap>,
     /// The number of observations above the highest break, if there is one.
@@ -28,7 +30,12 @@ impl Irregularities {
     pub fn new(losses: &mut dyn Losses, k: usize) -> Fallible<Self> {
         let (tail, claims) = losses.with_claims();
         let exceedances = tail_exceedances(tail, k)?;
-        let Split { excesses, heaps, capped } = Split::new(&mut tail.sample, exceedances);
+        // A censored claim as large as every complete one shows that the losses go on.
+        let goes_on =
+            claims.and_then(|it| it.censored.last()).is_some_and(|&most| most >= tail.sample.threshold(0));
+        let maximum = if goes_on { Maximum::Open } else { tail.maximum() };
+        let capped = matches!(maximum, Maximum::Cap(_));
+        let Split { excesses, heaps } = Split::new(&mut tail.sample, exceedances, maximum.count());
         let bins = match claims {
             None => Bins::new(&excesses, capped, tail.n()),
             Some(claims) => {
@@ -40,7 +47,7 @@ impl Irregularities {
         };
         let above_break = above_break(&bins).map(|count| count + heaped_above(excesses[count]));
         let grid = Grid::of(&mut tail.sample, exceedances.count);
-        Ok(Irregularities { exceedances, grid, heaps, above_break, bins })
+        Ok(Irregularities { exceedances, grid, maximum, heaps, above_break, bins })
     }
 
     /// The number of exceedances that lie in heaps.
@@ -49,6 +56,8 @@ impl Irregularities {
     }
 
     pub fn cautions(&self) -> Cautions {
-        Caution::Capped.when(self.bins.capped) | Caution::Break.when(self.above_break.is_some())
+        Caution::Capped.when(self.bins.capped)
+            | Caution::PastCap.when(matches!(self.maximum, Maximum::Repeated(_)))
+            | Caution::Break.when(self.above_break.is_some())
     }
 }

@@ -192,7 +192,7 @@ mod tests {
     use crate::dependence::Dependence;
     use crate::fit::Tail;
     use crate::numerics::quadrature::FINE;
-    use crate::splice::DriftFit;
+    use crate::splice::{DriftFit, Prior};
     use crate::tail_law::mixtures::Predictive;
     use crate::tail_law::{Distance, TailLaw};
     use crate::testing::{assert_close, gp_draws};
@@ -226,7 +226,7 @@ mod tests {
     fn fit(gamma: f64, heaps: &[(f64, usize)]) -> DriftFit {
         let mut data = gp_draws(600, gamma, 5);
         data.extend(heaps.iter().flat_map(|&(value, count)| vec![value; count]));
-        DriftFit::new(&mut Tail::new(&data), 300, Dependence::None).unwrap()
+        DriftFit::new(Prior::General, &mut Tail::new(&data), 300, Dependence::None).unwrap()
     }
 
     #[test]

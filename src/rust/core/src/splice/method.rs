@@ -1,6 +1,6 @@
 //! The splice as a method: its settings, and what it answers.
 
-use super::{marginal, one_index, rows, threshold};
+use super::{marginal, one_index, rows, threshold, Prior};
 use crate::dependence::Dependence;
 use crate::fit::{Losses, Tail};
 use crate::interval::influence::Influence;
@@ -21,10 +21,12 @@ pub struct Form {
     pub drift: bool,
     /// Whether the estimate is that of the posterior predictive law.
     pub predictive: bool,
+    /// The prior of a drifting index.
+    pub prior: Prior,
 }
 
 impl Form {
-    pub const DEFAULT: Form = Form { drift: true, predictive: false };
+    pub const DEFAULT: Form = Form { drift: true, predictive: false, prior: Prior::General };
 
     /// The k to use when none is given.
     pub fn automatic_k(self, losses: &mut dyn Losses) -> Fallible<usize> {
@@ -40,10 +42,16 @@ impl Form {
 pub struct Splice(Form);
 
 impl Estimator for Splice {
-    /// A method that was stored without these settings has one index, and its central estimate.
+    /// A method that was stored without these settings has one index, the general prior and its central estimate.
     fn new(settings: &dyn Settings) -> Option<Self> {
         let flag = |name| settings.flag(name).unwrap_or(false);
-        Some(Splice(Form { drift: flag("drift"), predictive: flag("predictive") }))
+        let prior = match (settings.text("prior"), settings.number("prior_mean")) {
+            (_, Some(mean)) => Prior::Steady { mean, sd: settings.number("prior_sd")? },
+            (Some("steady"), _) => Prior::ANY_STEADY,
+            (Some("general") | None, _) => Prior::General,
+            _ => return None,
+        };
+        Some(Splice(Form { drift: flag("drift"), predictive: flag("predictive"), prior }))
     }
 
     fn abilities(&self) -> Abilities {

@@ -64,4 +64,5 @@ pub use marginal::line_days;
 pub use method::{Form, Splice};
 pub use points::Detail;
 pub use posterior::{Draw, Draws};
+pub use prior::Prior;
 pub use rows::rows;

@@ -194,7 +194,7 @@ fn upper_elasticity(low: f64, high: f64, rate: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::splice::prior::slope_laws;
+    use crate::splice::prior::{slope_laws, Prior};
     use crate::testing::gp_draws;
 
     fn bins(gamma: f64) -> Bins {
@@ -206,7 +206,7 @@ mod tests {
     #[test]
     fn the_gradient_is_that_of_the_value() {
         let bins = bins(0.3);
-        for prior in slope_laws(&bins.rarities, 0) {
+        for prior in slope_laws(Prior::General, &bins.rarities, 0) {
             let (objective, scales) = (Objective::new(&bins, 0.6, &prior), rough_scales(&bins));
             for (knot, slope) in objective.at(scales.clone()).gradient.into_iter().enumerate() {
                 let value = |step: f64| {
@@ -222,7 +222,7 @@ mod tests {
     #[test]
     fn the_mode_does_not_depend_on_the_start() {
         for bins in [-0.9, 0.0, 1.5].map(bins) {
-            for prior in slope_laws(&bins.rarities, 0) {
+            for prior in slope_laws(Prior::General, &bins.rarities, 0) {
                 let from = |start: &[f64]| Mode::new(&bins, 1.0, &prior, start).unwrap();
                 let (rough, flat) =
                     (from(&rough_scales(&bins)), from(&vec![bins.knots[bins.segments()]; bins.knots.len()]));

@@ -5,7 +5,7 @@ use super::draws::{draw_block, Pieces, Source};
 use super::irregularities::Irregularities;
 use super::mode::{rough_scales, Mode};
 use super::points::{self, Detail, SCORES};
-use super::prior::{self, SlopeLaw, STEPS};
+use super::prior::{slope_laws, Prior, SlopeLaw, STEPS};
 use crate::numerics::vector::positive_part;
 use crate::outcome::{require, Fallible, Status};
 use crate::runtime::checkpoint;
@@ -14,14 +14,22 @@ use crate::runtime::checkpoint;
 /// drawing a whole block for it, and the shares stay continuous.
 const NEGLIGIBLE_BLOCKS: f64 = 0.03;
 
+/// How many times likelier the data must be under the general prior to contradict a stated one. Under the stated prior,
+/// fewer than one sample in so many can do that.
+const CONFLICT_ODDS: f64 = 30.0;
+
 /// The normal approximation under each kind of tail.
 pub struct Posterior {
+    pub prior: Prior,
+    pub contradicts_prior: bool,
     pub irregularities: Irregularities,
     /// The power to which the likelihood is raised. It is below 1 if the exceedances cluster.
     likelihood_weight: f64,
-    /// Each kind's share of the approximate posterior, its prior and its mode.
-    kinds: Vec<(f64, SlopeLaw, Mode)>,
+    kinds: Kinds,
 }
+
+/// Each kind's share of the approximate posterior, its prior and its mode.
+type Kinds = Vec<(f64, SlopeLaw, Mode)>;
 
 /// Weighted laws from the posterior.
 pub struct Draws {
@@ -49,24 +57,32 @@ pub struct Draw<'a> {
     pub scores: [f64; 3],
 }
 
+/// The kinds of a `prior`, and the logarithm of the data's probability under it, up to a constant.
+fn modes(prior: Prior, data: &Irregularities, likelihood_weight: f64) -> Fallible<(Kinds, f64)> {
+    let (mut kinds, rough) = (Kinds::new(), rough_scales(&data.bins));
+    for law in slope_laws(prior, &data.bins.rarities, data.heaps.len()) {
+        let start = kinds.last().map_or(&rough, |kind| &kind.2.scales);
+        if let Some(mode) = Mode::new(&data.bins, likelihood_weight, &law, start) {
+            kinds.push((mode.log_evidence, law, mode));
+        }
+    }
+    require(!kinds.is_empty(), Status::NoMaximum)?;
+    let best = kinds.iter().map(|kind| kind.0).fold(f64::NEG_INFINITY, f64::max);
+    kinds.iter_mut().for_each(|kind| kind.0 = (kind.0 - best).exp());
+    let total: f64 = kinds.iter().map(|kind| kind.0).sum();
+    kinds.iter_mut().for_each(|kind| kind.0 /= total);
+    Ok((kinds, best + total.ln()))
+}
+
 impl Posterior {
     /// The posterior from exceedances whose information is divided by `inflation`.
-    pub fn new(irregularities: Irregularities, inflation: f64) -> Fallible<Self> {
-        let (Irregularities { bins, heaps, .. }, likelihood_weight) = (&irregularities, 1.0 / inflation);
-        let mut kinds: Vec<(f64, SlopeLaw, Mode)> = Vec::new();
-        let rough = rough_scales(bins);
-        for prior in prior::slope_laws(&bins.rarities, heaps.len()) {
-            let start = kinds.last().map_or(&rough, |kind| &kind.2.scales);
-            if let Some(mode) = Mode::new(bins, likelihood_weight, &prior, start) {
-                kinds.push((mode.log_evidence, prior, mode));
-            }
-        }
-        require(!kinds.is_empty(), Status::NoMaximum)?;
-        let best = kinds.iter().map(|kind| kind.0).fold(f64::NEG_INFINITY, f64::max);
-        kinds.iter_mut().for_each(|kind| kind.0 = (kind.0 - best).exp());
-        let total: f64 = kinds.iter().map(|kind| kind.0).sum();
-        kinds.iter_mut().for_each(|kind| kind.0 /= total);
-        Ok(Posterior { irregularities, likelihood_weight, kinds })
+    pub fn new(prior: Prior, irregularities: Irregularities, inflation: f64) -> Fallible<Self> {
+        let likelihood_weight = 1.0 / inflation;
+        let (kinds, log_evidence) = modes(prior, &irregularities, likelihood_weight)?;
+        let contradicts_prior = prior != Prior::General
+            && modes(Prior::General, &irregularities, likelihood_weight)
+                .is_ok_and(|general| general.1 - log_evidence > CONFLICT_ODDS.ln());
+        Ok(Posterior { prior, contradicts_prior, irregularities, likelihood_weight, kinds })
     }
 
     pub fn bins(&self) -> &Bins {

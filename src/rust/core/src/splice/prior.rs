@@ -7,9 +7,9 @@
 //! where the limit and the transient are normal, and W has variance 1 and correlation
 //! exp(−|s − s′|/memory). Far beyond the data only the limit is left.
 //!
-//! The numbers minimise the error and the interval score of extreme expectiles over real data sets and
-//! families of laws, under bounds on coverage. `vignette("which-method")` says which, and gives the
-//! results on others that were kept aside. Judge a change by `sh tools/study.sh real-data`.
+//! The numbers are round ones near those that balance the error and the coverage of extreme measures over real data
+//! sets, families of laws and steady tails. `vignette("which-method")` says which, and gives the results on others
+//! that were kept aside.
 
 use crate::numerics::linear::{square, Cholesky};
 
@@ -33,7 +33,28 @@ const MOST_HEAPS: usize = 3;
 /// The steepness of that onset, so that it takes about two segments.
 const HEAP_STEEPNESS: f64 = 2.0;
 
+/// What is known of the index before the data are seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Prior {
+    /// The tail is of any of the [`KINDS`].
+    General,
+    /// The index hardly changes along the tail, and is normal with this mean and standard deviation.
+    Steady { mean: f64, sd: f64 },
+}
+
+impl Prior {
+    /// A steady index of any size. It is so vague that it pulls even an index of 1 down by very little.
+    pub const ANY_STEADY: Prior = Prior::Steady { mean: 0.0, sd: 1.0 };
+}
+
+/// The least standard deviation of a stated index. The draws cannot follow a narrower ridge.
+const LEAST_SD: f64 = 0.004;
+/// The transient and the roughness of a stated index, which keep its prior from being singular. They are this share of
+/// its standard deviation, but no more than this, which is small beside the error of an index from any real sample.
+const WOBBLE: (f64, f64) = (0.25, 0.01);
+
 /// One component of the prior.
+#[derive(Clone, Copy)]
 struct Kind {
     weight: f64,
     /// The mean and the standard deviation.
@@ -44,27 +65,32 @@ struct Kind {
     memory: f64,
 }
 
+impl Kind {
+    fn steady(mean: f64, sd: f64) -> Kind {
+        let wobble = (WOBBLE.0 * sd).min(WOBBLE.1);
+        Kind {
+            weight: 1.0,
+            limit: (mean, sd),
+            transient: (0.0, wobble),
+            roughness: (wobble, wobble),
+            memory: 2.0,
+        }
+    }
+}
+
 /// The search for each kind's mode starts from that of the one before.
 #[rustfmt::skip]
-const KINDS: [Kind; 9] = [
+const KINDS: [Kind; 5] = [
     // Tails that turn, as claims do: any index at first, and then a mild one.
-    Kind { weight: 0.25, limit: (0.08, 0.06), transient: (-0.35, 0.15), roughness: (1.0, 0.19), memory: 13.0 },
-    // Tails that may bend anywhere.
-    Kind { weight: 0.03, limit: (0.0, 0.1), transient: (0.3, 0.4), roughness: (0.6, 0.5), memory: 2.5 },
-    // Very heavy tails, whose index changes slowly.
-    Kind { weight: 0.02, limit: (0.55, 0.24), transient: (0.05, 0.09), roughness: (0.1, 0.12), memory: 8.0 },
-    // Pareto tails.
-    Kind { weight: 0.075, limit: (0.38, 0.125), transient: (0.0, 0.04), roughness: (0.055, 0.15), memory: 0.6 },
+    Kind { weight: 0.25, limit: (0.08, 0.05), transient: (-0.3, 0.2), roughness: (1.5, 0.3), memory: 8.0 },
     // Heavy tails that set in slowly, as those of returns do.
-    Kind { weight: 0.145, limit: (0.32, 0.1), transient: (-0.16, 0.27), roughness: (0.2, 0.25), memory: 0.3 },
-    // Tails that thin out, like the log-normal and the exponential.
-    Kind { weight: 0.08, limit: (0.07, 0.07), transient: (0.12, 0.22), roughness: (0.22, 0.15), memory: 0.4 },
+    Kind { weight: 0.15, limit: (0.2, 0.15), transient: (-0.15, 0.25), roughness: (0.15, 0.2), memory: 0.5 },
     // Light tails, like the normal.
-    Kind { weight: 0.238, limit: (-0.08, 0.05), transient: (-0.53, 0.19), roughness: (0.05, 0.055), memory: 1.5 },
+    Kind { weight: 0.35, limit: (-0.12, 0.05), transient: (-0.5, 0.2), roughness: (0.05, 0.05), memory: 1.5 },
     // Short tails.
-    Kind { weight: 0.16, limit: (-0.48, 0.28), transient: (-0.17, 0.1), roughness: (0.075, 0.13), memory: 2.5 },
-    // Tails with no mean. This kind is a safeguard, and was not tuned.
-    Kind { weight: 0.002, limit: (1.5, 0.8), transient: (0.0, 0.05), roughness: (0.05, 0.05), memory: 2.0 },
+    Kind { weight: 0.2, limit: (-0.4, 0.25), transient: (-0.2, 0.15), roughness: (0.1, 0.1), memory: 2.0 },
+    // A steady index of any size.
+    Kind { weight: 0.05, limit: (0.35, 0.6), transient: (0.0, 0.03), roughness: (0.03, 0.03), memory: 2.0 },
 ];
 
 /// The Gaussian law of the slopes under one kind: those of the segments, the steps, and the limit.
@@ -81,8 +107,12 @@ pub fn middles(rarities: &[f64]) -> Vec<f64> {
     rarities.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).chain(steps).collect()
 }
 
-/// The law under each kind, for knots at `rarities` and data with so many `heaps`.
-pub fn slope_laws(rarities: &[f64], heaps: usize) -> impl Iterator<Item = SlopeLaw> {
+/// The law under each kind of the `prior`, for knots at `rarities` and data with so many `heaps`.
+pub fn slope_laws(prior: Prior, rarities: &[f64], heaps: usize) -> impl Iterator<Item = SlopeLaw> {
+    let (kinds, heaps) = match prior {
+        Prior::General => (KINDS.to_vec(), heaps),
+        Prior::Steady { mean, sd } => (vec![Kind::steady(mean, sd.max(LEAST_SD))], 0),
+    };
     let at = middles(rarities);
     let size = at.len() + 1;
     let fading: Vec<f64> = at.iter().map(|s| (-FADING.0 * (s - FADING.1)).exp()).chain([0.0]).collect();
@@ -93,7 +123,7 @@ pub fn slope_laws(rarities: &[f64], heaps: usize) -> impl Iterator<Item = SlopeL
         let roughness = at.iter().map(|s| HEAP_PROCESS.0 * logistic(HEAP_STEEPNESS * (s - onset)));
         add_process(&mut shared, &at, roughness, HEAP_PROCESS.1);
     }
-    KINDS.iter().filter_map(move |kind| {
+    kinds.into_iter().filter_map(move |kind| {
         let mut covariance = shared.clone();
         for (row, own) in covariance.chunks_mut(size).zip(&fading) {
             for (entry, other) in row.iter_mut().zip(&fading) {

@@ -6,7 +6,7 @@
 use super::cautions::{far_level, posterior_cautions, prob_at};
 use super::fit::{DriftFit, Fit};
 use super::points::Detail;
-use super::{one_index, Form};
+use super::{one_index, Form, Prior};
 use crate::fit::Losses;
 use crate::interval::Confidence;
 use crate::measure::quantity::{Laws, Quantity};
@@ -69,13 +69,12 @@ fn drifting_rows<Q: Quantity>(
     let (indices, events) = (fit.posterior.mean_indices(&fit.central_draws), fit.extreme_events());
     let laws = |scenarios| Laws { scenarios, rule: smooth_quantile, noise: 1.0 };
     let (tail, claims) = losses.with_claims();
-    let cautions = if claims.is_some() {
-        tail.common_cautions(fit.extreme_count)
-    } else {
-        tail.cautions(fit.extreme_count)
-    } | fit.posterior.irregularities.cautions()
+    let very_heavy = fit.posterior.prior == Prior::General && indices.observed() > VERY_HEAVY;
+    let cautions = tail.common_cautions(fit.extreme_count)
+        | fit.posterior.irregularities.cautions()
         | posterior_cautions(events, &laws(detailed), moment)
-        | Caution::VeryHeavy.when(indices.observed() > VERY_HEAVY && !fit.posterior.bins().capped)
+        | Caution::VeryHeavy.when(very_heavy && !fit.posterior.bins().capped)
+        | Caution::PriorConflict.when(fit.posterior.contradicts_prior)
         | Caution::DisjointClaims.when(claims.is_some_and(|claims| claims.disjoint));
     let extremes = Exceedances { count: fit.extreme_count, ..tail.sample.exceedances(fit.extreme_count) };
     let extreme_share = losses.mass(extremes);

@@ -14,11 +14,15 @@ const LARGEST_K_SHARE: f64 = 0.4;
 /// memory small, and still spans many halvings of the rank.
 const K_FACTOR: f64 = 16.0;
 
+/// The k for a sample of size `n` that has no ties and no break.
+pub fn usual_k(n: usize) -> f64 {
+    (K_FACTOR * (n as f64).sqrt()).min(LARGEST_K_SHARE * n as f64)
+}
+
 /// The usual k, or one that leaves out every break.
 pub fn automatic_k(losses: &mut dyn Losses) -> usize {
     let tail = losses.with_claims().0;
-    let n = tail.n() as f64;
-    let mut k = k_near(tail, (K_FACTOR * n.sqrt()).min(LARGEST_K_SHARE * n));
+    let mut k = k_near(tail, usual_k(tail.n()));
     while let Ok(Some(above)) = Irregularities::new(losses, k).map(|found| found.above_break) {
         k = above;
     }

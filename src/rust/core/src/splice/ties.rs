@@ -1,29 +1,14 @@
 //! Ties in the tail: which values count as equal, and which equal values are a heap.
 //!
 //! A flat-rate settlement puts many claims on one amount. They say nothing about the amounts around
-//! it, so the law keeps them as an atom and the index is fitted to the rest. A heap at the maximum is
-//! a cap, such as a policy limit: its values are those that got that far, and the law ends there.
+//! it, so the law keeps them as an atom and the index is fitted to the rest.
 
-use crate::sample::{Exceedances, Sample};
+use crate::sample::{heap_size, Exceedances, Sample};
 use std::ops::Range;
 
 /// Values are equal if they differ by less than this share of a typical spacing at their rank.
 /// That takes in the errors of floating-point arithmetic on rounded data.
 const TIE_TOLERANCE: f64 = 1e-3;
-/// A heap holds this many times what the density just below it would put on one value. Rounding
-/// alone gives about 1, and up to 3 where only one stretch of the values was rounded.
-const HEAP_CONTRAST: f64 = 4.0;
-/// The fewest values in a heap. Fewer are repeated by chance in data that were resampled.
-const LEAST_HEAP: usize = 5;
-
-/// Rounded values end in a cap if at least so many share the maximum, and at least half as many as
-/// share the next value. A tail that went on would then have been seen to.
-const LEAST_ROUNDED_CAP: usize = 20;
-
-/// The fewest equal values that are taken as rounded. A pair may be chance, and as two exact
-/// values it keeps the result continuous when one observation passes another.
-pub const LEAST_CELL: usize = 3;
-
 /// An atom of the law above the threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Heap {
@@ -49,23 +34,20 @@ pub struct Split {
     pub excesses: Vec<f64>,
     /// From the top down.
     pub heaps: Vec<Heap>,
-    /// Whether the largest of the `excesses` are at a cap.
-    pub capped: bool,
 }
 
 impl Split {
-    pub fn new(sample: &mut Sample, tail: Exceedances) -> Self {
-        let all: Vec<f64> = sample.largest(tail.count).iter().map(|x| x - tail.threshold).collect();
+    /// The `at_cap` largest values count as equal.
+    pub fn new(sample: &mut Sample, tail: Exceedances, at_cap: usize) -> Self {
+        let mut all: Vec<f64> = sample.largest(tail.count).iter().map(|x| x - tail.threshold).collect();
+        let most = all[0];
+        all.iter_mut().take(at_cap).for_each(|excess| *excess = most);
         let mut start = tie_group(&all, 0).end;
-        let next = if start < all.len() { tie_group(&all, start).len() } else { usize::MAX };
-        let capped = start > LEAST_HEAP && next < LEAST_CELL
-            || start >= LEAST_ROUNDED_CAP && 2 * start >= next
-            || surplus(sample, 0..start) > 0;
-        let mut split = Split { excesses: all[..start].to_vec(), heaps: Vec::new(), capped };
+        let mut split = Split { excesses: all[..start].to_vec(), heaps: Vec::new() };
         while start < all.len() {
             let floor = all[start] - tolerance(&all, start);
             let end = start + all[start..].iter().take_while(|&&y| y >= floor).count().max(1);
-            let surplus = surplus(sample, start..end);
+            let surplus = heap_size(sample, start..end);
             if surplus > 0 {
                 split.heaps.push(Heap { excess: all[start], count: surplus });
             }
@@ -73,25 +55,6 @@ impl Split {
             start = end;
         }
         split
-    }
-}
-
-/// How many of a group of equal values, at the given positions from the top, are a heap.
-///
-/// One below the standard deviation of the number of values from it upwards is lost in that noise.
-fn surplus(sample: &mut Sample, group: Range<usize>) -> usize {
-    let notable = |count: usize| count >= LEAST_HEAP && count * count > group.end;
-    if !notable(group.len()) {
-        return 0;
-    }
-    let top = sample.largest(group.end + group.len());
-    let (value, below) = (top[group.start], &top[group.end..]);
-    let usual = below.len() as f64 * (value - below[0]) / (value - below[below.len() - 1]);
-    let surplus = group.len().saturating_sub((usual.round() as usize).max(1));
-    if notable(surplus) && group.len() as f64 > HEAP_CONTRAST * usual {
-        surplus
-    } else {
-        0
     }
 }
 
@@ -103,7 +66,7 @@ mod tests {
     fn split(data: &[f64], k: usize) -> Split {
         let mut sample = Sample::new(data);
         let tail = sample.exceedances(k);
-        Split::new(&mut sample, tail)
+        Split::new(&mut sample, tail, 0)
     }
 
     /// The whole numbers below 1,000, with `copies` in all of the one that has `above` over it.
@@ -113,7 +76,7 @@ mod tests {
 
     #[test]
     fn a_heap_leaves_the_other_values_as_they_were() {
-        let Split { excesses: rest, heaps, .. } = split(&repeated(100, 61), 360);
+        let Split { excesses: rest, heaps } = split(&repeated(100, 61), 360);
         assert_eq!(heaps, [Heap { excess: 200.0, count: 60 }]);
         assert_eq!(rest, (1..=300).rev().map(f64::from).collect::<Vec<_>>());
     }
@@ -123,16 +86,6 @@ mod tests {
         let found = |above, copies| split(&repeated(above, copies), 400).heaps.len();
         assert_eq!([found(1, 5), found(1, 6)], [0, 1]);
         assert_eq!([found(210, 16), found(210, 17)], [0, 1]);
-    }
-
-    #[test]
-    fn a_heap_at_the_maximum_is_a_cap() {
-        assert_eq!([5, 6].map(|copies| split(&repeated(0, copies), 400).capped), [false, true]);
-        let ends_with = |last: usize, next: usize| {
-            let data: Vec<f64> = [vec![3.0; last], vec![2.0; next], vec![1.0; 200]].concat();
-            split(&data, last + next).capped
-        };
-        assert_eq!([ends_with(20, 40), ends_with(19, 30), ends_with(20, 41)], [true, false, false]);
     }
 
     #[test]
