@@ -3,10 +3,10 @@
 reference_drift_kinds <- read.table(header = TRUE, text = "
   weight limit limit_sd transient transient_sd near far memory
   0.25 0.08 0.05 -0.3 0.2 1.5 0.3 8
-  0.15 0.2 0.15 -0.15 0.25 0.15 0.2 0.5
-  0.35 -0.12 0.05 -0.5 0.2 0.05 0.05 1.5
-  0.2 -0.4 0.25 -0.2 0.15 0.1 0.1 2
-  0.05 0.35 0.6 0 0.03 0.03 0.03 2
+  0.22 0.2 0.15 -0.15 0.25 0.15 0.2 0.5
+  0.3 -0.12 0.05 -0.5 0.2 0.05 0.05 1.5
+  0.15 -0.4 0.25 -0.2 0.15 0.1 0.1 2
+  0.08 0 1 0 0.03 0.03 0.03 2
 ")
 
 reference_steady_kind <- function(mean, sd, wobble = min(0.01, sd / 4)) {
@@ -70,21 +70,23 @@ reference_drift_likelihood <- function(state, data) {
   ifelse(valid & is.finite(total), total, -Inf)
 }
 
-# The joint density of the slopes and each kind, in columns.
+# The `log` of the slopes' density, and in columns the `shares` of the kinds in it.
 reference_drift_density <- function(slopes, prior) {
   seen <- seq_len(ncol(slopes))
-  vapply(prior, function(kind) {
+  logs <- vapply(prior, function(kind) {
     root <- chol(kind$covariance[seen, seen])
     scores <- backsolve(root, t(slopes) - kind$mean[seen], transpose = TRUE)
-    kind$weight * exp(-colSums(scores^2) / 2) / prod(diag(root))
+    log(kind$weight) - colSums(scores^2) / 2 - sum(log(diag(root)))
   }, numeric(nrow(slopes)))
+  highest <- do.call(pmax, unname(as.data.frame(logs)))
+  total <- highest + log(rowSums(exp(logs - highest)))
+  list(log = total, shares = exp(logs - total))
 }
 
 # Each chain steps along the difference between two others (ter Braak 2006). The second half is kept.
 reference_drift_chains <- function(data, prior, likelihood_weight, chains = 600, steps = 800) {
   target <- function(state) {
-    likelihood_weight * reference_drift_likelihood(state, data) +
-      log(rowSums(reference_drift_density(state[, -1], prior)))
+    likelihood_weight * reference_drift_likelihood(state, data) + reference_drift_density(state[, -1], prior)$log
   }
   rough <- log(diff(data$knots) / diff(data$rarities))
   rough <- rep(rough[c(1, seq_along(rough))], each = chains)
@@ -111,7 +113,8 @@ reference_drift_chains <- function(data, prior, likelihood_weight, chains = 600,
 
 # The slopes beyond the maximum and their limit, drawn from the prior given the `slopes`.
 reference_drift_future <- function(slopes, prior) {
-  kinds <- apply(reference_drift_density(slopes, prior), 1, function(weights) sample(length(prior), 1, prob = weights))
+  shares <- reference_drift_density(slopes, prior)$shares
+  kinds <- apply(shares, 1, function(weights) sample(length(prior), 1, prob = weights))
   seen <- seq_len(ncol(slopes))
   future <- matrix(stats::rnorm(7 * nrow(slopes)), ncol = 7)
   for (kind in unique(kinds)) {

@@ -35,3 +35,13 @@ use_objects <- function(objects) {
     forecasts = as.data.frame(objects$backtest)$forecast
   )
 }
+
+# The data of the stored tail fits: each kind that format 3 kept as attributes.
+stored_fit_data <- function() {
+  amounts <- withr::with_seed(1, stats::rlnorm(200))
+  list(
+    weekly = data.frame(date = as.Date("2000-01-03") + 7 * 200:1, flow = replace(amounts, c(9, 70), NA)),
+    yearly = data.frame(year = rep(2001:2010, each = 20), amounts),
+    capped = stats::ts(pmin(amounts, 4), 1801), censored = survival::Surv(pmin(amounts, 6), amounts < 6)
+  )
+}

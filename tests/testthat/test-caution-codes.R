@@ -3,7 +3,7 @@ claims <- some_claims(500)
 gains <- data.frame(date = stock_days[-1], PnL = -stock_losses$DAX)
 
 test_that("cautions() gives the row, the code and the text, also after the result was changed", {
-  result <- extreme_quantile(gains, c(0.01, 0.99, 1 - 1e-6))
+  result <- extreme_quantile(gains, c(0.01, 0.99, 1 - 1e-6), dependence = "none")
   expected <- data.frame(row = c(2L, 3L, 3L), code = c("Gains", "FarLevel", "Gains"))
   expect_identical(cautions(result)[1:2], expected)
   expect_identical(paste(cautions(result)$text[2:3], collapse = "; "), result$caution[3])
@@ -14,7 +14,7 @@ test_that("cautions() gives the row, the code and the text, also after the resul
 })
 
 test_that("a name in a caution can neither split it nor pass for another", {
-  result <- extreme_quantile(setNames(gains, c("date", "pnl; outlier")), 0.99)
+  result <- extreme_quantile(setNames(gains, c("date", "pnl; outlier")), 0.99, dependence = "none")
   expect_identical(cautions(result)$code, "Gains")
   expect_false(has_caution(result$caution, "Outlier"))
 })
@@ -76,7 +76,7 @@ test_that("a doubt about prices reaches the estimates from their losses", {
   prices <- data.frame(date = stock_days, updated = sample(stock_days), close = stock_prices$DAX)
   expect_warning(losses <- quiet(as_losses(prices)), "not `updated`", class = "expectail_warning_caution")
   expect_true("UnsureTime" %in% codes_of(extreme_quantile(losses, 0.99)))
-  expect_equal(codes_of(extreme_quantile(as_series(losses, time = "date"), 0.99)), character())
+  expect_equal(codes_of(extreme_quantile(as_series(losses, time = "date"), 0.99)), "FewSpells")
 })
 
 test_that("only the names of gains raise a doubt about the sign", {
@@ -84,7 +84,7 @@ test_that("only the names of gains raise a doubt about the sign", {
   names <- c("ret", "logReturn", "P&L", "Profit and loss", "DailyPL", "AAPL.returns", "RETX", "holding_period_return")
   expect_true(all(vapply(names, doubted, TRUE)))
   expect_false(any(vapply(c("loss", "neg_returns", "loss_of_profit", "retention", "return_level"), doubted, TRUE)))
-  expect_equal(codes_of(extreme_quantile(within(claims, amount[1:50] <- -amount[1:50]), 0.99)), character())
+  expect_equal(codes_of(extreme_quantile(within(claims, amount[10 * 1:50] <- -amount[10 * 1:50]), 0.99)), character())
 })
 
 test_that("a printed result says when it is of the lower tail, and keeps many like cautions short", {

@@ -35,7 +35,7 @@ test_that("every measure agrees with totals that are simulated from the true law
 test_that("rare claims give 0 or one claim, and many the normal total", {
   expect_equal(annual_risk(claims, 0.9, 0.05)$estimate, 0)
   expect_close(annual_risk(claims, 0.9999, 0.01)$estimate, extreme_quantile(claims, 0.99)$estimate, 0.02)
-  light <- qgamma(ppoints(2000), 5)[order(claims)]
+  light <- withr::with_seed(1, sample(qgamma(ppoints(20000), 5)))
   expect_close(annual_risk(light, 0.995, 1e6)$estimate, 5e6 + qnorm(0.995) * sqrt(30e6), 1e-3)
   expect_close(limits_of(annual_risk(1e9 * claims, 0.995, 50)), 1e9 * limits_of(annual_risk(claims, 0.995, 50)), 1e-5)
 })

@@ -49,7 +49,7 @@ over_pairs <- function(draw, ..., count = 60) {
 test_that("a firm that is a line in the market has that line of the market's shortfall", {
   market <- extreme_shortfall(dax, c(0.0005, 0.9995))
   firms <- marginal_shortfall(cbind(1 + 2 * dax, 3 - dax), dax, c(0.0005, 0.9995))
-  expect_close(firms$estimate, c(1 + 2 * market$estimate, 3 - market$estimate), 0.02)
+  expect_close((firms$estimate - c(1, 1, 3, 3)) / c(2, 2, -1, -1), rep(market$estimate, 2), 0.02)
   expect_close(c(firms$upper[2], firms$lower[4]), c(1 + 2 * market$upper[2], 3 - market$upper[2]), 0.05)
   level <- 1 - mean(dax > expectile(dax, 0.99))
   expect_close(marginal_shortfall(dax, dax, 0.99, "expectile")$estimate, extreme_shortfall(dax, level)$estimate, 0.05)

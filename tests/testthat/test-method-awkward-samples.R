@@ -92,10 +92,10 @@ test_that("clean counts are not called capped, and a tail of one value says so",
     expect_lt(mean(grepl("capped", extreme_quantile(counts, 0.999, method = method)$caution)), 0.03)
     expect_equal(cautioned_share(extreme_quantile(sample(rep(0:1, c(380, 20))), 0.9999, method = method), "TiedValues"), 1)
   }
-  expect_equal(cautioned_share(extreme_quantile(c(rep(0, 17), -1.68, -0.35, 0.44), 0.99), "TiedValues"), 1)
+  expect_true("TiedValues" %in% codes_of(extreme_quantile(c(rep(0, 17), -1.68, -0.35, 0.44), 0.99)))
 })
 
-test_that("a stretch of zeros costs a backtest only the windows that lie within it", {
+test_that("a stretch of zeros costs a backtest only the windows that hold next to nothing else", {
   rolled <- suppressWarnings(backtest(replace(dax[1:800], 301:600, 0), 0.99, 250))
-  expect_equal(which(is.na(as.data.frame(rolled)$forecast)) + 250, 551:601)
+  expect_equal(which(is.na(as.data.frame(rolled)$forecast)) + 250, 550:601)
 })

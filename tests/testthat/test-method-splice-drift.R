@@ -23,7 +23,8 @@ test_that("the posterior agrees with Metropolis chains", {
   skip_on_cran()
   set.seed(22)
   for (x in drift_samples) {
-    laws <- reference_drift_laws(x, 0.4 * length(x))
+    # The chains are long, because they enter the narrow kind of a steady index slowly.
+    laws <- reference_drift_laws(x, 0.4 * length(x), steps = 2400)
     expect_posterior(laws, x, 0.0175, dependence = "none")
     middles <- exp(-(laws$data$rarities[-1] + head(laws$data$rarities, -1)) / 2)
     gamma <- extreme_quantile(x, 1 - middles, dependence = "none")$gamma
@@ -91,7 +92,7 @@ test_that("a tail that bends is followed", {
   # The index is 1 up to level 0.98, and 0 beyond it.
   bent <- function(prob) ifelse(prob > 0.02, 1 / prob, 50 + 50 * log(0.02 / prob))
   set.seed(24)
-  samples <- matrix(bent(runif(1500 * 60)), 1500)
+  samples <- matrix(bent(runif(1500 * 500)), 1500)
   truth <- bent(1 / 1500)
   risk <- extreme_quantile(samples, 1 - 1 / 1500)
   expect_gt(mean(risk$lower < truth & truth < risk$upper), 0.8)
@@ -172,11 +173,13 @@ test_that("a very heavy tail is flagged, and a common one is not", {
   heavy <- extreme_quantile((1:1500 / 1501)^-0.9, 0.999)
   expect_match(printed(heavy), sprintf('too low if it.*prior = "steady".*an index of %s[.]', round(heavy$gamma, 3)))
   expect_close(extreme_quantile((1:1500 / 1501)^-2.5, 0.999)$gamma, 2.5, 0.1)
+  set.seed(32)
+  expect_gt(covered_share(without_cautions(extreme_quantile(matrix(runif(300 * 300)^-2, 300), 0.999)), 1e6), 0.8)
 })
 
 test_that("predictive quantiles are exceeded as often as they say", {
   set.seed(28)
-  samples <- matrix(rt(300 * 300, 4), 300)
+  samples <- matrix(rt(300 * 3000, 4), 300)
   exceeded <- function(method) {
     mean(pt(extreme_quantile(samples, 0.9999, method = method, interval = "none")$estimate, 4, lower.tail = FALSE))
   }

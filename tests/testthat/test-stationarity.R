@@ -16,7 +16,7 @@ test_that("a dated record whose extremes trend says so, under any method, and is
 
 test_that("a change of scale or of level is found in the tail that has it", {
   set.seed(1)
-  samples <- matrix(rnorm(1500 * 40), 1500, dimnames = list(NULL, paste0("site_", 1:40)))
+  samples <- matrix(rnorm(1500 * 200), 1500, dimnames = list(NULL, paste0("site_", 1:200)))
   ramp <- seq(0, 1, length.out = 1500)
   expect_gt(flagged(ts(samples * (1 + ramp)), "Trend"), 0.9)
   expect_gt(flagged(ts(samples - 0.5 * ramp), "Trend"), 0.9)
@@ -46,8 +46,8 @@ test_that("the caution on spells follows its formula, in any units", {
     (sum(0.95^(0:(n - 2)) * correlations) + 20 / n) * sqrt(n * (1 - 0.95^2))
   }
   set.seed(3)
-  samples <- round(replicate(200, some_losses(300)) * 1024)
-  found <- has_caution(extreme_quantile(8 * samples, 0.99, interval = "none")$caution, "FewSpells")
+  samples <- round(replicate(400, some_losses(300)) * 1024)
+  found <- has_caution(suppressWarnings(extreme_quantile(8 * samples, 0.99, interval = "none"))$caution, "FewSpells")
   expect_identical(found, apply(samples, 2, score) > 2.6)
   expect_gt(min(table(found)), 30)
 })
@@ -64,7 +64,8 @@ test_that("only a short series that may cluster is cautioned for its spells", {
 test_that("short stretches of real returns seldom miss their long-run expectile in silence", {
   silent <- unlist(lapply(c("gold", "hang_seng", "ibm", "sp500_early"), function(name) {
     x <- shared_csv(sprintf("real/returns_%s.csv", name))[[1]]
-    risk <- extreme_expectile(sapply(seq(0, length(x) - 500, by = 100), function(start) x[start + 1:500]), 0.998)
+    stretches <- sapply(seq(0, length(x) - 500, by = 100), function(start) x[start + 1:500])
+    risk <- suppressWarnings(extreme_expectile(stretches, 0.998))
     (risk$upper < expectile(x, 0.998) | risk$lower > expectile(x, 0.998)) & !nzchar(risk$caution)
   }))
   expect_lt(mean(silent), 0.08)

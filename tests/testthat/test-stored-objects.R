@@ -70,12 +70,17 @@ test_that("a regression of format 2 keeps its estimates, and gains the error of 
 })
 
 test_that("tail fits of format 3 keep their rate, their censoring and their suspect values", {
+  skip_if_not_installed("survival")
   stored <- readRDS(test_path("fixtures", "fits-format-3.rds"))
+  level_of <- function(fit) suppressWarnings(return_level(fit, 50, if (name == "censored") 20))
+  notes <- function(result) sub(".*Rests on", "", printed(result))
   for (name in names(stored)) {
     before <- stored[[name]]$result
-    now <- suppressWarnings(return_level(stored[[name]]$fit, 50, if (name == "censored") 20))
-    expect_equal(c(limits_of(now), now$per_year), c(limits_of(before), before$per_year), info = name)
-    expect_identical(printed(now), printed(before))
+    now <- level_of(stored[[name]]$fit)
+    # A fit keeps its data and settings, so it answers under today's prior.
+    fresh <- level_of(suppressWarnings(quiet(fit_tail(stored_fit_data()[[name]], na.rm = TRUE))))
+    expect_equal(c(limits_of(now), now$k, now$per_year), c(limits_of(fresh), before$k, before$per_year), info = name)
+    expect_identical(notes(now), notes(before))
     expect_draws(plot(before))
   }
   expect_match(printed(stored$capped$result), "See rows")

@@ -61,13 +61,19 @@ pub fn unround(complete: &[f64], censored: &mut [f64], deductibles: &mut [f64]) 
     let Some(grid) = Grid::of(&mut Sample::new(complete), complete.len() - 1) else { return };
     let deviance = |reading: Reading| reading.deviance(grid, complete, censored, deductibles);
     let [documented, exact, more] = [Reading::AtLeast, Reading::Exact, Reading::MoreThan].map(deviance);
-    let reached: fn(Grid, f64) -> f64 = match exact.min(more) {
-        best if best > (0.5 * documented).min(documented - CLEAR_GAIN) => {
-            |grid, at| grid.ceiling(at) - 0.5 * grid.step
-        }
-        _ if exact < more => return,
-        _ => |grid, at| grid.boundary(at),
+    let reading = match exact.min(more) {
+        best if best > (0.5 * documented).min(documented - CLEAR_GAIN) => Reading::AtLeast,
+        _ if exact < more => Reading::Exact,
+        _ => Reading::MoreThan,
     };
-    censored.iter_mut().for_each(|amount| *amount = reached(grid, *amount));
+    for (position, amount) in censored.iter_mut().enumerate() {
+        *amount = match reading {
+            Reading::AtLeast => grid.ceiling(*amount) - 0.5 * grid.step,
+            // These claims were at risk for half of their cell, so half of them count as at risk in all of it.
+            Reading::Exact => grid.round(*amount) + [-0.5, 0.5][position % 2] * grid.step,
+            Reading::MoreThan => grid.boundary(*amount),
+        };
+    }
+    censored.sort_unstable_by(f64::total_cmp);
     deductibles.iter_mut().for_each(|amount| *amount = grid.boundary(*amount));
 }
