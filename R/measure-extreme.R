@@ -38,8 +38,9 @@
 #'
 #' Under the default method each replicate has its own tail, drawn from the posterior, because one
 #' fitted tail would leave out how the index may change beyond the data. The limits then come from the
-#' ratios of the replicates' true measures to their estimates. Under the other methods the bootstrap
-#' trusts the fitted tail, and covers too rarely where that is biased.
+#' ratios of the replicates' true measures to their estimates, and the upper limit is at least that of the true
+#' measures themselves. Under the other methods the bootstrap trusts the fitted tail, and covers too rarely where that is
+#' biased.
 #'
 #' @inheritParams expectile
 #' @param x Losses, where large values are bad: a numeric vector, matrix, `ts`, `zoo`, `xts` or data frame (see

@@ -62,10 +62,10 @@
 #' | Kind of tail | Weight | L: mean, sd | T: mean, sd | r: near, far | m |
 #' |---|---|---|---|---|---|
 #' | Turning | 0.25 | 0.08, 0.05 | -0.3, 0.2 | 1.5, 0.3 | 8 |
-#' | Heavy | 0.22 | 0.2, 0.15 | -0.15, 0.25 | 0.15, 0.2 | 0.5 |
-#' | Light | 0.3 | -0.12, 0.05 | -0.5, 0.2 | 0.05, 0.05 | 1.5 |
-#' | Short | 0.15 | -0.4, 0.25 | -0.2, 0.15 | 0.1, 0.1 | 2 |
-#' | Steady | 0.08 | 0, 1 | 0, 0.03 | 0.03, 0.03 | 2 |
+#' | Heavy | 0.25 | 0.2, 0.15 | -0.15, 0.25 | 0.15, 0.2 | 0.5 |
+#' | Light | 0.25 | -0.12, 0.05 | -0.5, 0.2 | 0.05, 0.05 | 1.5 |
+#' | Short | 0.16 | -0.4, 0.25 | -0.2, 0.15 | 0.1, 0.1 | 2 |
+#' | Steady | 0.09 | 0, 1 | 0, 0.03 | 0.03, 0.03 | 2 |
 #'
 #' Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that of
 #' the maximum. A second and a third heap each move its beginning back by as much again.

@@ -89,10 +89,10 @@ where the limit \eqn{L} and the transient \eqn{T} are normal, and \eqn{W} has va
 centred at \eqn{s = 2.75}. The general prior has five kinds of tail.\tabular{llllll}{
    Kind of tail \tab Weight \tab L: mean, sd \tab T: mean, sd \tab r: near, far \tab m \cr
    Turning \tab 0.25 \tab 0.08, 0.05 \tab -0.3, 0.2 \tab 1.5, 0.3 \tab 8 \cr
-   Heavy \tab 0.15 \tab 0.2, 0.15 \tab -0.15, 0.25 \tab 0.15, 0.2 \tab 0.5 \cr
-   Light \tab 0.35 \tab -0.12, 0.05 \tab -0.5, 0.2 \tab 0.05, 0.05 \tab 1.5 \cr
-   Short \tab 0.2 \tab -0.4, 0.25 \tab -0.2, 0.15 \tab 0.1, 0.1 \tab 2 \cr
-   Steady \tab 0.05 \tab 0.35, 0.6 \tab 0, 0.03 \tab 0.03, 0.03 \tab 2 \cr
+   Heavy \tab 0.25 \tab 0.2, 0.15 \tab -0.15, 0.25 \tab 0.15, 0.2 \tab 0.5 \cr
+   Light \tab 0.25 \tab -0.12, 0.05 \tab -0.5, 0.2 \tab 0.05, 0.05 \tab 1.5 \cr
+   Short \tab 0.16 \tab -0.4, 0.25 \tab -0.2, 0.15 \tab 0.1, 0.1 \tab 2 \cr
+   Steady \tab 0.09 \tab 0, 1 \tab 0, 0.03 \tab 0.03, 0.03 \tab 2 \cr
 }
 
 

@@ -3,10 +3,10 @@
 reference_drift_kinds <- read.table(header = TRUE, text = "
   weight limit limit_sd transient transient_sd near far memory
   0.25 0.08 0.05 -0.3 0.2 1.5 0.3 8
-  0.22 0.2 0.15 -0.15 0.25 0.15 0.2 0.5
-  0.3 -0.12 0.05 -0.5 0.2 0.05 0.05 1.5
-  0.15 -0.4 0.25 -0.2 0.15 0.1 0.1 2
-  0.08 0 1 0 0.03 0.03 0.03 2
+  0.25 0.2 0.15 -0.15 0.25 0.15 0.2 0.5
+  0.25 -0.12 0.05 -0.5 0.2 0.05 0.05 1.5
+  0.16 -0.4 0.25 -0.2 0.15 0.1 0.1 2
+  0.09 0 1 0 0.03 0.03 0.03 2
 ")
 
 reference_steady_kind <- function(mean, sd, wobble = min(0.01, sd / 4)) {

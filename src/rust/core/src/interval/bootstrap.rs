@@ -12,11 +12,12 @@ use crate::tail_form::TailForm;
 /// The limits for an estimate `value`, from each replicate's true measure and its estimate.
 ///
 /// The truth is taken to stand to `value` as each replicate's truth stands to its estimate, with all
-/// of them measured from `origin`.
+/// of them measured from `origin`. But a replicate learns from its own data too, so these ratios understate how far
+/// above the estimate the truth can lie. The upper limit is therefore never below that of the truths themselves.
 pub fn pivoted_limits(
     value: f64,
     origin: f64,
-    replicates: impl ExactSizeIterator<Item = (f64, f64)>,
+    replicates: impl ExactSizeIterator<Item = (f64, f64)> + Clone,
     conf_level: f64,
 ) -> Fallible<(f64, f64)> {
     let implied = |(truth, estimate): (f64, f64)| match truth {
@@ -24,8 +25,9 @@ pub fn pivoted_limits(
         _ if estimate > origin => origin + (value - origin) * ((truth - origin) / (estimate - origin)),
         _ => f64::NAN,
     };
-    let [lower, _, upper] = percentiles(replicates.map(implied), conf_level)?;
-    Ok((lower, upper))
+    let [lower, _, upper] = percentiles(replicates.clone().map(implied), conf_level)?;
+    let [_, _, highest_truth] = percentiles(replicates.map(|pair| pair.0), conf_level)?;
+    Ok((lower, upper.max(highest_truth)))
 }
 
 /// The limits for an estimate `value`, from replicates that all come from the `model`.
@@ -111,5 +113,6 @@ mod tests {
             [(3.0, 5.0), (4.0, 4.0), (7.0, 4.0), (7.0, 3.0), (f64::INFINITY, f64::INFINITY), (2.0, 0.5)];
         assert_eq!(pivoted_limits(11.0, 1.0, pairs.into_iter(), 0.5), Ok((11.0, 31.0)));
         assert_eq!(pivoted_limits(11.0, 1.0, pairs.into_iter(), 0.75), Ok((8.5, f64::INFINITY)));
+        assert_eq!(pivoted_limits(2.0, 1.0, pairs.into_iter(), 0.5), Ok((2.0, 7.0)));
     }
 }

@@ -40,7 +40,7 @@ pub struct Scores {
 
 /// Every result shares the error of the one set of points. Of 32 scramblings, this came closest to
 /// 32,768 points: within about 1% of an interval's width, and 3% for its upper limit.
-const SCRAMBLE: u32 = 31;
+const SCRAMBLE: u32 = 14;
 
 /// Scrambled Sobol points (Burley 2020), each followed by its mirror image.
 pub static SCORES: Lazy<Vec<Scores>> = Lazy::new(|| (0..Detail::Tails.blocks()).map(block).collect());

@@ -84,13 +84,13 @@ const KINDS: [Kind; 5] = [
     // Tails that turn, as claims do: any index at first, and then a mild one.
     Kind { weight: 0.25, limit: (0.08, 0.05), transient: (-0.3, 0.2), roughness: (1.5, 0.3), memory: 8.0 },
     // Heavy tails that set in slowly, as those of returns do.
-    Kind { weight: 0.22, limit: (0.2, 0.15), transient: (-0.15, 0.25), roughness: (0.15, 0.2), memory: 0.5 },
+    Kind { weight: 0.25, limit: (0.2, 0.15), transient: (-0.15, 0.25), roughness: (0.15, 0.2), memory: 0.5 },
     // Light tails, like the normal.
-    Kind { weight: 0.3, limit: (-0.12, 0.05), transient: (-0.5, 0.2), roughness: (0.05, 0.05), memory: 1.5 },
+    Kind { weight: 0.25, limit: (-0.12, 0.05), transient: (-0.5, 0.2), roughness: (0.05, 0.05), memory: 1.5 },
     // Short tails.
-    Kind { weight: 0.15, limit: (-0.4, 0.25), transient: (-0.2, 0.15), roughness: (0.1, 0.1), memory: 2.0 },
+    Kind { weight: 0.16, limit: (-0.4, 0.25), transient: (-0.2, 0.15), roughness: (0.1, 0.1), memory: 2.0 },
     // A steady index of any size.
-    Kind { weight: 0.08, limit: (0.0, 1.0), transient: (0.0, 0.03), roughness: (0.03, 0.03), memory: 2.0 },
+    Kind { weight: 0.09, limit: (0.0, 1.0), transient: (0.0, 0.03), roughness: (0.03, 0.03), memory: 2.0 },
 ];
 
 /// The Gaussian law of the slopes under one kind: those of the segments, the steps, and the limit.
