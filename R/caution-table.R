@@ -86,11 +86,15 @@ caution_table <- list(
   )),
   Trend = c("trend in the extremes", paste(
     "extremes grow more frequent, or rarer, along the record, so it is not stationary. The estimate describes its",
-    "average, and not the present. See scedasis(), and model the change with tail_regression()."
+    "average, and not the present. Model the change with tail_regression()."
   )),
   FewSpells = c("short series with calm and wild spells", paste(
     "large values come in spells, as volatility does, and the series is too short to show how wild a spell can get.",
     "The long-run risk can lie outside the interval. Use a longer series, or arma_garch() for tomorrow's risk."
+  )),
+  TiedCensoring = c("censored and complete amounts are tied", paste(
+    "the amounts are rounded, and a censored loss was taken to be at least its amount. If that is right, take half a",
+    "step (0.5 for counts) off the censored amounts to say so. If it exceeds its amount, add half a step."
   )),
   Thinned = c("many values missing", paste(
     "the gaps that missing values left were closed, which breaks up clusters, so the extremal index is too high."

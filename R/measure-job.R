@@ -77,7 +77,8 @@ fit_settings <- function(fit, frame, question, powers) {
   method <- exists("method", frame, inherits = FALSE) && !given("method") &&
     (!question %in% c("matching", "marginal") || answers())
   # A k that the fit chose by itself only suits its own method and series.
-  k <- !given("k") && !given("method") && (isTRUE(fit[["fixed_k"]]) || method && question != "marginal")
+  suits <- !given("method") && (isTRUE(fit[["fixed_k"]]) || method && question != "marginal")
+  k <- !given("k") && (suits || isTRUE(fit[["by_threshold"]]))
   dependence <- !given("dependence") && !given("blocks")
   unclass(fit)[c("method", "k", "dependence", "blocks")[c(method, k, dependence, dependence)]]
 }
@@ -135,7 +136,7 @@ job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = j
   request_estimate(rows, shown, job$request, levels, source)
 }
 
-# The core's cautions of a trend or of too few calm and wild spells, as bits, for each of the `series` and then each level.
+# The core's cautions of a trend or of too few calm and wild spells, as bits, by `series` and then level.
 stationarity_cautions <- function(series, request, levels) {
   lower <- levels[["lower"]] %||% integer(length(levels$level))
   tails <- unique(lower)

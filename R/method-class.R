@@ -9,7 +9,7 @@ new_method <- function(name, ..., defaults = list()) {
   for (setting in names(settings)) {
     value <- settings[[setting]]
     if (!identical(value, defaults[[setting]])) {
-      stated <- if (!isTRUE(value)) paste(" =", if (length(value) > 1) deparse1(value) else value)
+      stated <- if (!isTRUE(value)) paste(" =", if (length(value) > 1) deparse1(signif(value, 3)) else value)
       shown <- c(shown, if (is.character(value)) value else paste0(setting, stated))
     }
   }

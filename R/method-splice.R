@@ -40,8 +40,8 @@
 #'
 #' @section Saying what you know:
 #' The general prior expects a very high index to fall further out, as it does in most real data. If the index in fact
-#' stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution when
-#' its data show an index above 0.55, but a sample from such a law can look lighter than that.
+#' stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution
+#' when its data show an index above 0.55, but a sample from such a law can look lighter than that.
 #'
 #' * `prior = "steady"` says that the index is the same all along the tail, and may be of any size. It is the same as
 #'   `prior = c(0, 1)`.
@@ -49,8 +49,8 @@
 #'   larger market has shown it. The index is 1 over a Pareto law's exponent. An `sd` below 0.004 is taken as 0.004.
 #'
 #' Either says that the law is generalized Pareto above the threshold, so set that with `k` or [fit_tail()] if the usual
-#' one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its data
-#' are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
+#' one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its
+#' data are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
 #'
 #' @section The prior:
 #' It is flat in \eqn{\log a(u)}. On the index it is a mixture of Gaussian processes,
@@ -67,11 +67,11 @@
 #' | Short | 0.16 | -0.4, 0.25 | -0.2, 0.15 | 0.1, 0.1 | 2 |
 #' | Steady | 0.09 | 0, 1 | 0, 0.03 | 0.03, 0.03 | 2 |
 #'
-#' Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that of
-#' the maximum. A second and a third heap each move its beginning back by as much again.
+#' Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that
+#' of the maximum. A second and a third heap each move its beginning back by as much again.
 #'
-#' A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the standard
-#' deviation of \eqn{T} are 0.01, or a quarter of `sd` if that is less.
+#' A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the
+#' standard deviation of \eqn{T} are 0.01, or a quarter of `sd` if that is less.
 #'
 #' @section Forecasts:
 #' An estimate of an extreme quantile is exceeded more often than its level says, because an estimate
@@ -139,16 +139,18 @@ check_prior <- function(prior) {
   if (is.character(prior)) {
     return(check_choice(prior, c("general", "steady"), "prior"))
   }
-  if (is.numeric(prior) && setequal(names(prior), c("mean", "sd"))) prior <- prior[c("mean", "sd")]
-  if (!is.numeric(prior) || length(prior) != 2 || !isTRUE(all(abs(prior) <= largest_index) && prior[2] >= 0)) {
+  # Names other than these give a missing value, which is refused.
+  stated <- if (is.numeric(prior) && length(prior) == 2) prior[if (is.null(names(prior))) 1:2 else c("mean", "sd")]
+  if (is.null(stated) || !isTRUE(all(abs(stated) <= largest_index) && stated[2] >= 0)) {
     refuse_argument(
       "prior", "\"general\", \"steady\", or the mean and standard deviation of the tail index", prior,
       remedy = sprintf(
-        "Give both, as in c(0.8, 0.1), and neither above %d. The index is 1 over a Pareto law's exponent.", largest_index
+        "Give both, as in c(mean = 0.8, sd = 0.1), and neither above %d. The index is 1 over a Pareto law's exponent.",
+        largest_index
       )
     )
   }
-  as.double(prior)
+  as.double(stated)
 }
 
 #' @rdname via_splice

@@ -166,5 +166,5 @@ caution_facts <- function(x, code) {
     return(suspect_rows(x, if (code == "PastCap") "Capped" else code))
   }
   gamma <- round(x$gamma[has_caution(x$caution, code) & !is.na(x$gamma)], 3)
-  if (length(gamma) > 0) sprintf(" This estimate rests on an index of %s.", span(gamma, as.character)) else ""
+  if (length(gamma) > 0) sprintf(" At this level the estimate has an index of %s.", span(gamma, as.character)) else ""
 }

@@ -12,7 +12,7 @@ print.expectail_diagnostics <- function(x, ...) {
     } else {
       "Large values show no significant clustering in time."
     },
-    describe_stationarity(x$scedasis, has_caution(x$index$caution, "Sorted")),
+    describe_stationarity(x),
     describe_moments(x, bends),
     grep("^Caution", result_notes(x$index), value = TRUE)
   )))
@@ -55,9 +55,14 @@ describe_pareto_test <- function(test) {
   sprintf("The test of a Pareto-type tail %s (p = %s).", outcome, format.pval(test$p.value, 2, 1e-4))
 }
 
-describe_stationarity <- function(test, sorted) {
-  if (is.null(test) || sorted) {
+describe_stationarity <- function(x) {
+  test <- x$scedasis
+  if (is.null(test) || has_caution(x$index$caution, "Sorted")) {
     return(NULL)
+  }
+  # A test for a trend alone has more power against one than the test for any change.
+  if (test$p.value >= 0.05 && has_caution(x$fit$caution, "Trend")) {
+    return(paste("Caution:", caution_table$Trend[2]))
   }
   p_value <- format.pval(test$p.value, 2)
   if (test$p.value >= 0.05) {

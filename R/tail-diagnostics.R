@@ -4,7 +4,7 @@
 #' evidence.
 #'
 #' The tail is said to bend when the index of [via_splice()] more likely than not rises, or falls, by at
-#' least 0.25 between the lower and the upper half of the tail, unless both are clearly short. Half that
+#' least 0.25 between the lower and the upper half of the tail, unless it is negative in both. Half that
 #' change is enough if the maximum likelihood index lies outside the upper half's 95% interval, on the lower
 #' half's side. The tail here is the top eighth of the data, or more in a small sample, and is halved on
 #' the scale of log ranks.
@@ -92,6 +92,6 @@ index_profile <- function(x, k, setting, one_index) {
   change <- profile$change[["estimate"]]
   far <- profile$halves[2, ]
   misleading <- if (change < 0) one_index > far$upper else one_index < far$lower
-  profile$bends <- abs(change) >= (if (misleading) least_bend / 2 else least_bend) && any(profile$halves$upper > 0)
+  profile$bends <- abs(change) >= (if (misleading) least_bend / 2 else least_bend) && any(profile$halves$estimate > 0)
   profile
 }

@@ -22,7 +22,8 @@
 #' @param x One series of losses, or [censored_claims]. For the methods, a fit.
 #' @param k One number of largest observations, or `NULL` to let the method choose.
 #' @param threshold In place of `k`, a number in the units of `x`. The tail is fitted to the values above it. That
-#'   is the fit whose `k` is their number, so its law starts at the next value down.
+#'   is the fit whose `k` is their number, so its law starts at the next value down. If a gap lies below the threshold,
+#'   it starts at the next value up. The threshold also holds when a measure is given another `method`.
 #' @param object A fit.
 #' @param nsim,n Whole numbers: how many samples, and the losses in each.
 #' @param seed `NULL`, or a seed for this call alone.
@@ -61,7 +62,7 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
   fit <- list(
     series = job$series, k = edge$k, method = job$method, dependence = job$request$dependence,
-    blocks = job$request$blocks, fixed_k = !is.null(threshold) || isTRUE(job$k >= least_for_tail),
+    blocks = job$request$blocks, fixed_k = isTRUE(job$k >= least_for_tail), by_threshold = !is.null(threshold),
     threshold = max(threshold, complete[edge$k + 1])
   )
   structure(fit, class = "expectail_tail", format_version = format_version)
@@ -79,7 +80,9 @@ count_above <- function(values, threshold) {
       sprintf("At least %d are needed. It is in the units of `x`, whose largest is %g.", least_exceedances, values[1])
     )
   }
-  k
+  # A gap would be added to every excess. It matters once it exceeds the error of their median.
+  gap <- threshold - values[k + 1] > (values[(k + 1) %/% 2] - threshold) / sqrt(k)
+  k - (gap && k > least_exceedances && values[k] < values[k - 1])
 }
 
 # The matrix that the core makes of the laws of a `fit`.

@@ -11,7 +11,8 @@ reference_drift_kinds <- read.table(header = TRUE, text = "
 
 reference_steady_kind <- function(mean, sd, wobble = min(0.01, sd / 4)) {
   data.frame(
-    weight = 1, limit = mean, limit_sd = sd, transient = 0, transient_sd = wobble, near = wobble, far = wobble, memory = 2
+    weight = 1, limit = mean, limit_sd = sd, transient = 0, transient_sd = wobble,
+    near = wobble, far = wobble, memory = 2
   )
 }
 

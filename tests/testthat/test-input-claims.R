@@ -51,16 +51,30 @@ test_that("the limits and deductibles of rounded claims are read as their amount
   loss <- sample(qexp(ppoints(50000), 0.2))
   rounded <- round(loss)
   at <- c(3, 9, 14, 20)
-  for (limit in list(15, sample(c(5, 10, 15), 50000, TRUE), sample(c(5, 10, 1000), 50000, TRUE))) {
-    # At least the limit, more than the limit, and censored before rounding.
-    for (complete in list(rounded < limit, rounded <= limit, loss < limit)) {
-      found <- tail_probability(Surv(pmin(rounded, limit), complete), at)
-      expect_equal(covered_share(found, exp(-0.2 * (at + 0.5))), 1)
-      expect_close(found$estimate[1:3], exp(-0.2 * (at[1:3] + 0.5)), 0.06)
-    }
+  expect_right <- function(amount, complete, cautioned = 0) {
+    found <- tail_probability(Surv(amount, complete), at)
+    expect_equal(covered_share(found, exp(-0.2 * (at + 0.5))), 1)
+    expect_close(found$estimate[1:3], exp(-0.2 * (at[1:3] + 0.5)), 0.06)
+    expect_equal(cautioned_share(found, "TiedCensoring"), cautioned)
   }
+  # The highest limit shows whether a loss that equals its limit is complete.
+  limit <- sample(c(5, 10, 15), 50000, TRUE)
+  expect_right(pmin(rounded, 15), rounded < 15)
+  expect_right(pmin(rounded, 15), rounded <= 15)
+  expect_right(pmin(rounded, limit), rounded <= limit)
+  # Without one, the reading is in doubt until the amounts settle it.
+  limit[limit == 15] <- 1000
+  expect_right(pmin(rounded, limit), rounded < limit, cautioned = 1)
+  expect_equal(cautioned_share(tail_probability(Surv(pmin(rounded, limit), rounded <= limit), at), "TiedCensoring"), 1)
+  expect_right(pmin(rounded, limit - 0.5), rounded < limit)
+  expect_right(pmin(rounded, limit + 0.5), rounded <= limit)
+  expect_right(pmin(replace(rounded, which.min(rounded), 0.37), limit), rounded < limit, cautioned = 1)
+  # On a fine grid it does not matter.
+  fine <- tail_probability(Surv(round(100 * pmin(loss, limit)), loss < limit), 900)
+  expect_equal(cautioned_share(fine, "TiedCensoring"), 0)
   deductible <- sample(c(-1, 8, 12), 50000, TRUE)
-  truncated <- Surv(deductible[rounded > deductible], rounded[rounded > deductible], rep(TRUE, sum(rounded > deductible)))
+  seen <- rounded > deductible
+  truncated <- Surv(deductible[seen], rounded[seen], rep(TRUE, sum(seen)))
   expect_close(tail_probability(truncated, at, k = 9000)$estimate, exp(-0.2 * (at + 0.5)), 0.06)
 })
 

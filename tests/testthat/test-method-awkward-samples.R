@@ -41,10 +41,10 @@ awkward_fault <- function(question, ...) {
     return(if (!inherits(found, "expectail_error") || inherits(found, "expectail_error_internal")) found$message)
   }
   if (inherits(found, "expectail_estimate")) {
-    faults <- with(found, c(
-      panic = any(status == status_text("Internal")), unexplained = anyNA(estimate[is_ok(status)]),
-      reversed = isTRUE(any(lower > upper))
-    ))
+    faults <- c(
+      panic = any(found$status == status_text("Internal")), unexplained = anyNA(found$estimate[is_ok(found$status)]),
+      reversed = isTRUE(any(found$lower > found$upper))
+    )
     if (any(faults)) toString(names(which(faults)))
   } else if (is.data.frame(found) && anyNA(found)) {
     "missing draws"
@@ -90,7 +90,8 @@ test_that("clean counts are not called capped, and a tail of one value says so",
   counts <- matrix(rpois(1000 * 100, 3), 1000)
   for (method in awkward_methods[1:2]) {
     expect_lt(mean(grepl("capped", extreme_quantile(counts, 0.999, method = method)$caution)), 0.03)
-    expect_equal(cautioned_share(extreme_quantile(sample(rep(0:1, c(380, 20))), 0.9999, method = method), "TiedValues"), 1)
+    risk <- extreme_quantile(sample(rep(0:1, c(380, 20))), 0.9999, method = method)
+    expect_equal(cautioned_share(risk, "TiedValues"), 1)
   }
   expect_true("TiedValues" %in% codes_of(extreme_quantile(c(rep(0, 17), -1.68, -0.35, 0.44), 0.99)))
 })

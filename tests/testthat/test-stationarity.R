@@ -11,6 +11,7 @@ test_that("a dated record whose extremes trend says so, under any method, and is
     expect_equal(flagged(yearly(sea), "Trend", method = via_gp()), 1)
     expect_true("Trend" %in% cautions(quiet(fit_tail(yearly(sea))))$code)
     expect_equal(flagged(sea, "Trend"), 0)
+    expect_match(printed(quiet(tail_diagnostics(yearly(sea)))), "not\\s+stationary")
   }
 })
 
@@ -40,21 +41,28 @@ test_that("steady records, seasons, volatility and a slight change are seldom ca
 })
 
 test_that("the caution on spells follows its formula, in any units", {
-  score <- function(x, n = length(x)) {
-    size <- -log(1 - rank(abs(x - median(x))) / (n + 1))
-    correlations <- drop(acf(size, n - 1, plot = FALSE)$acf)[-1]
+  score <- function(values, n = length(values)) {
+    correlations <- drop(acf(values, n - 1, plot = FALSE)$acf)[-1]
     (sum(0.95^(0:(n - 2)) * correlations) + 20 / n) * sqrt(n * (1 - 0.95^2))
+  }
+  has_spells <- function(x) {
+    size <- -log(1 - rank(abs(x - median(x))) / (length(x) + 1))
+    score(size) > 2.6 && score(sign(x - median(x)) * size) < 2 / 3 * score(size)
   }
   set.seed(3)
   samples <- round(replicate(400, some_losses(300)) * 1024)
   found <- has_caution(suppressWarnings(extreme_quantile(8 * samples, 0.99, interval = "none"))$caution, "FewSpells")
-  expect_identical(found, apply(samples, 2, score) > 2.6)
+  expect_identical(found, apply(samples, 2, has_spells))
   expect_gt(min(table(found)), 30)
 })
 
 test_that("only a short series that may cluster is cautioned for its spells", {
   set.seed(4)
   for (n in c(50, 500)) expect_lt(flagged(matrix(rt(n * 1000, 3), n), "FewSpells", interval = "none"), 0.025)
+  seasons <- matrix(rexp(1095 * 200), 1095) * (1 + 0.5 * sin(2 * pi * (1:1095) / 365))
+  expect_lt(flagged(seasons, "FewSpells"), 0.05)
+  expect_lt(flagged(seasons * (runif(1095 * 200) < 0.4), "FewSpells"), 0.05)
+  expect_lt(flagged(replicate(200, c(arima.sim(list(ar = 0.5), 1000))), "FewSpells"), 0.1)
   expect_equal(c(flagged(dax[1:1500], "FewSpells"), flagged(dax[1:1501], "FewSpells")), 1:0)
   expect_equal(flagged(dax[1:1500], "FewSpells", dependence = "none") + flagged(sort(dax[1:1500]), "FewSpells"), 0)
   expect_equal(cautioned_share(portfolio_risk(cbind(eu[1:1500, ], 0), 1:5, 0.99), "FewSpells"), 1)

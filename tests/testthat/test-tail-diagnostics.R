@@ -58,5 +58,5 @@ test_that("the one verdict is that of the interval of tail_index()", {
     expect_identical(diagnostics$verdict, c("short", "light", "heavy")[2 + (index$lower > 0) - (index$upper < 0)])
   }
   skip_if_not_installed("evd")
-  expect_match(printed(tail_diagnostics(evd::portpirie)), "^The tail looks light.*to 0.17")
+  expect_match(printed(tail_diagnostics(evd::portpirie)), "^The tail looks light.*to 0.17.*no clear change")
 })

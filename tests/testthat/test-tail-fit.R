@@ -79,11 +79,17 @@ test_that("a threshold stands for the number of values above it", {
     by_threshold <- extreme_quantile(fit_tail(rivers, method = method, threshold = 602), 0.999)
     expect_identical(limits_of(by_threshold), limits_of(extreme_quantile(rivers, 0.999, fit$k, method)))
   }
+  expect_equal(extreme_quantile(fit, 0.999, method = via_splice(prior = "steady"))$k, fit$k)
+  gapped <- withr::with_seed(1, sample(c(runif(900, 0, 8), 10 + qexp(ppoints(100)))))
+  above <- fit_tail(gapped, method = via_gp(), threshold = 10)
+  expect_close(c(coef(above)[["threshold"]], extreme_quantile(above, 0.99)$estimate), c(10, 10 + log(10)), 0.01)
   expect_equal(marginal_shortfall(fit_tail(dax, threshold = 1), eu[, 2], 0.999)$k, sum(dax > 1))
   expect_equal(fit_tail(rivers, threshold = 0)[c("k", "threshold")], list(k = 140, threshold = min(rivers)))
   expect_refusal(fit_tail(rivers, threshold = 2400), "argument", "too high: it has 2 ")
   expect_refusal(fit_tail(rivers, 30, threshold = 600), "argument", "Give one of them")
-  for (bad in list(NA, "600", c(500, 600), Inf)) expect_refusal(fit_tail(rivers, threshold = bad), "argument", "threshold")
+  for (bad in list(NA, "600", c(500, 600), Inf)) {
+    expect_refusal(fit_tail(rivers, threshold = bad), "argument", "threshold")
+  }
   skip_if_not_installed("survival")
   claims <- survival::Surv(pmin(rivers, 1500), rivers < 1500)
   expect_equal(fit_tail(claims, threshold = 602)$k, sum(rivers > 602 & rivers < 1500))

@@ -15,7 +15,8 @@ for (n in c(300, 2000)) {
     truth <- gp_quantile(0.1 / n, index)
     figures <- function(prior, code) {
       result <- extreme_quantile(samples, 1 - 0.1 / n, method = via_splice(prior = prior))
-      c(ratio = stats::median(result$estimate) / truth, coverage = coverage_of(result, truth), flagged(result, code))
+      ratio <- stats::median(result$estimate) / truth
+      c(ratio = ratio, coverage = coverage_of(result, truth), flagged = flagged(result, code))
     }
     c(default = figures("general", "VeryHeavy"), steady = figures("steady", "PriorConflict"))
   })

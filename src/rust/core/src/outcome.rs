@@ -132,6 +132,8 @@ codes! {
         Trend,
         /// The series is short, and has calm and wild spells.
         FewSpells,
+        /// Rounded claims may be at least their censored amounts, or more than them.
+        TiedCensoring,
     }
 }
 

@@ -21,14 +21,16 @@ const LONGEST_SHORT: usize = 1500;
 const SPELL_DECAY: f64 = 0.95;
 /// The score of spells that about one independent series in 100 exceeds.
 const SPELL_SCORE: f64 = 2.6;
+/// A season or a short memory moves the level, so its sizes keep their whole score when they get their signs back.
+/// Volatility moves only the sizes, and keeps less than this share.
+const SIGNED_SHARE: f64 = 2.0 / 3.0;
 
 /// The caution for the upper tail of a series in time order. A trend is sought only if it is `dated`, and spells only
 /// if it `may_cluster`. A trend looks like spells, so it comes first.
 pub fn stationarity_cautions(data: &[f64], dated: bool, may_cluster: bool) -> Cautions {
     let trend = dated && has_trend(&mut Tail::new(data));
     let is_short = may_cluster && data.len() <= LONGEST_SHORT && !is_sorted(data);
-    Caution::Trend.when(trend)
-        | Caution::FewSpells.when(!trend && is_short && spell_score(data) > SPELL_SCORE)
+    Caution::Trend.when(trend) | Caution::FewSpells.when(!trend && is_short && has_spells(data))
 }
 
 /// A change of scale shows among the few most extreme values, and a change of level among all that the default fits.
@@ -43,11 +45,11 @@ fn has_trend(tail: &mut Tail) -> bool {
     depths.into_iter().any(|k| is_clear(k, false) && is_clear(k, true))
 }
 
-/// The correlation of each value's size with the sizes before it, in standard errors under independence.
+/// Whether the size of each value goes with the sizes before it, and does so far less once the sizes have their signs.
 ///
 /// A size is the exponential score of the rank of |x − median|, so the result holds for any law. This sees the calm
 /// spells that a count of exceedances misses.
-fn spell_score(data: &[f64]) -> f64 {
+fn has_spells(data: &[f64]) -> bool {
     let (n, median) = (data.len() as f64, interpolated_quantile(&mut data.to_vec(), 0.5));
     let mut order: Vec<(u64, usize)> = data.iter().map(|x| (x - median).abs().to_bits()).zip(0..).collect();
     order.sort_unstable_by_key(|size| size.0);
@@ -60,13 +62,21 @@ fn spell_score(data: &[f64]) -> f64 {
         first = end;
     }
     ln_in_place(&mut sizes);
-    let centre = mean(&sizes);
-    sizes.iter_mut().for_each(|size| *size -= centre);
+    let side = |x: f64| f64::from(x > median) - f64::from(x < median);
+    let signed = data.iter().zip(&sizes).map(|(&x, size)| side(x) * size).collect();
+    let score = memory_score(sizes);
+    score > SPELL_SCORE && memory_score(signed) < SIGNED_SHARE * score
+}
+
+/// The correlation of each of the `values` with those before it, in standard errors under independence.
+fn memory_score(mut values: Vec<f64>) -> f64 {
+    let (n, centre) = (values.len() as f64, mean(&values));
+    values.iter_mut().for_each(|value| *value -= centre);
     let (mut recent, mut products) = (0.0, 0.0);
-    for size in &sizes {
-        (products, recent) = (products + size * recent, size + SPELL_DECAY * recent);
+    for value in &values {
+        (products, recent) = (products + value * recent, value + SPELL_DECAY * recent);
     }
     // Centring gives each autocorrelation a mean of −1/n.
-    (products / dot(&sizes, &sizes) + 1.0 / (n * (1.0 - SPELL_DECAY)))
+    (products / dot(&values, &values) + 1.0 / (n * (1.0 - SPELL_DECAY)))
         * (n * (1.0 - SPELL_DECAY.powi(2))).sqrt()
 }

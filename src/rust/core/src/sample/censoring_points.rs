@@ -3,77 +3,59 @@
 //! A complete amount on a grid stands for its whole cell. A claim that is censored at 15 and is "at least 15" has then
 //! only reached 14.5, and one that exceeds a deductible of 2 has passed 2.5.
 
-use super::{Grid, Sample};
+use super::{Grid, Sample, LEAST_CELL};
 
-/// Another reading replaces the documented one only if it at least halves the deviance, and lowers it by this much. That
-/// is a departure of three standard errors.
-const CLEAR_GAIN: f64 = 9.0;
+/// A few amounts off the grid of the largest ones do not undo it, as long as this share of all amounts lies on it.
+const LEAST_ON_GRID: f64 = 0.9;
+/// The reading of censored amounts matters if it moves a probability by this many standard errors. A bias of that size
+/// takes a 95% interval down to 92%.
+const NOTABLE_SHIFT: f64 = 0.5;
 
-/// What a censored amount c says of the loss.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Reading {
-    /// The rounded loss is at least c, as the help page says.
-    AtLeast,
-    /// The loss was censored before it was rounded, so c is exact.
-    Exact,
-    /// The rounded loss exceeds c, as the survival package has it.
-    MoreThan,
+/// The grid of the increasing `amounts`, or else that of their top quarter, which holds the tail that is fitted.
+fn grid_of(amounts: &[f64]) -> Option<Grid> {
+    let mut sample = Sample::new(amounts);
+    let share =
+        |grid: &Grid| amounts.iter().filter(|&&x| grid.holds(x)).count() as f64 / amounts.len() as f64;
+    Grid::of(&mut sample, amounts.len() - 1)
+        .or_else(|| Grid::of(&mut sample, amounts.len() / 4).filter(|grid| share(grid) >= LEAST_ON_GRID))
 }
 
-impl Reading {
-    /// The deviance between the chance of ending in each cell that has censored claims, and in the cell before it. Under
-    /// the right reading the two are alike, while a wrong one leaves a dip or a bump at every limit.
-    fn deviance(self, grid: Grid, complete: &[f64], censored: &[f64], deductibles: &[f64]) -> f64 {
-        let count = |values: &[f64], from: f64| (values.len() - values.partition_point(|&x| x < from)) as f64;
-        let lost = match self {
-            Reading::AtLeast => 1.0,
-            Reading::Exact => 0.5,
-            Reading::MoreThan => 0.0,
-        };
-        // The claims that end in the cell around `point`, and those at risk there.
-        let cell = |point: f64| {
-            let (low, high) = (point - 0.5 * grid.step, point + 0.5 * grid.step);
-            let within = |values| count(values, low) - count(values, high);
-            let entered = count(complete, low) + count(censored, low) - count(deductibles, low);
-            (within(complete), (entered - lost * within(censored)).max(within(complete)))
-        };
-        let log_likelihood = |(ends, at_risk): (f64, f64)| {
-            [ends, at_risk - ends]
-                .iter()
-                .filter(|&&part| part > 0.0)
-                .map(|part| part * (part / at_risk).ln())
-                .sum::<f64>()
-        };
-        let mut points: Vec<f64> = censored.iter().map(|&amount| grid.round(amount)).collect();
-        points.dedup();
-        let contrast = |&point: &f64| {
-            let (own, before) = (cell(point), cell(point - grid.step));
-            log_likelihood(own) + log_likelihood(before)
-                - log_likelihood((own.0 + before.0, own.1 + before.1))
-        };
-        2.0 * points.iter().map(contrast).sum::<f64>()
-    }
+/// The number of the increasing `values` from `point` upwards.
+fn count_from(values: &[f64], point: f64) -> f64 {
+    (values.len() - values.partition_point(|&x| x < point)) as f64
+}
+
+/// Whether the product-limit estimate would change notably if the claims that are censored at a point of the `grid`
+/// were taken to exceed it. They would then be at risk in its cell.
+fn reading_matters(grid: Grid, complete: &[f64], censored: &[f64], deductibles: &[f64]) -> bool {
+    let on_grid: Vec<f64> = censored.iter().copied().filter(|&amount| grid.holds(amount)).collect();
+    let mut points: Vec<f64> = complete.iter().map(|&amount| grid.round(amount)).collect();
+    points.dedup();
+    let (mut shift, mut variance) = (0.0, 0.0);
+    points.into_iter().any(|point| {
+        let (low, high) = (point - 0.5 * grid.step, point + 0.5 * grid.step);
+        let within = |values| count_from(values, low) - count_from(values, high);
+        let at_risk = count_from(complete, low) + count_from(censored, low) - count_from(deductibles, low);
+        let hazard_variance = within(complete) / at_risk.max(1.0).powi(2);
+        (shift, variance) = (shift + hazard_variance * within(&on_grid), variance + hazard_variance);
+        shift > NOTABLE_SHIFT * variance.sqrt()
+    })
 }
 
 /// Moves the `censored` amounts and the `deductibles` to the unrounded scale, if the `complete` amounts lie on a grid.
-/// All three are in increasing order, and stay so.
-pub fn unround(complete: &[f64], censored: &mut [f64], deductibles: &mut [f64]) {
-    let Some(grid) = Grid::of(&mut Sample::new(complete), complete.len() - 1) else { return };
-    let deviance = |reading: Reading| reading.deviance(grid, complete, censored, deductibles);
-    let [documented, exact, more] = [Reading::AtLeast, Reading::Exact, Reading::MoreThan].map(deviance);
-    let reading = match exact.min(more) {
-        best if best > (0.5 * documented).min(documented - CLEAR_GAIN) => Reading::AtLeast,
-        _ if exact < more => Reading::Exact,
-        _ => Reading::MoreThan,
-    };
-    for (position, amount) in censored.iter_mut().enumerate() {
-        *amount = match reading {
-            Reading::AtLeast => grid.ceiling(*amount) - 0.5 * grid.step,
-            // These claims were at risk for half of their cell, so half of them count as at risk in all of it.
-            Reading::Exact => grid.round(*amount) + [-0.5, 0.5][position % 2] * grid.step,
-            Reading::MoreThan => grid.boundary(*amount),
-        };
+/// All three are in increasing order, and stay so. Returns whether the data leave the meaning of a censored amount open.
+///
+/// A censored loss is at least its amount. But where the highest limit also ends the complete amounts, a loss that
+/// equals its limit counts as complete, so the censored ones exceed theirs.
+pub fn unround(complete: &[f64], censored: &mut [f64], deductibles: &mut [f64]) -> bool {
+    let Some(grid) = grid_of(complete) else { return false };
+    let highest = complete[complete.len() - 1];
+    let shared = |values: &[f64]| count_from(values, highest) >= LEAST_CELL as f64;
+    let exceeds = censored.last() == Some(&highest) && shared(complete) && shared(censored);
+    let is_open = !exceeds && reading_matters(grid, complete, censored, deductibles);
+    for amount in censored {
+        *amount = if exceeds { grid.boundary(*amount) } else { grid.ceiling(*amount) - 0.5 * grid.step };
     }
-    censored.sort_unstable_by(f64::total_cmp);
     deductibles.iter_mut().for_each(|amount| *amount = grid.boundary(*amount));
+    is_open
 }

@@ -27,6 +27,8 @@ pub struct Claims {
     pub deductibles: Vec<f64>,
     /// Whether every claim at risk ended at some point below a later deductible.
     pub disjoint: bool,
+    /// Whether it matters, and is not clear, if rounded claims are at least or more than their censored amounts.
+    pub unsure_reading: bool,
     steps: Vec<Step>,
 }
 
@@ -46,11 +48,12 @@ impl Claims {
             censored: increasing(those(false)),
             deductibles: increasing(deductibles.iter().copied()),
             disjoint: false,
+            unsure_reading: false,
             steps: Vec::new(),
         };
         require(!claims.complete.is_empty(), Status::TiedTail)?;
         let (ends, mut first) = (increasing(those(true)), 0);
-        unround(&ends, &mut claims.censored, &mut claims.deductibles);
+        claims.unsure_reading = unround(&ends, &mut claims.censored, &mut claims.deductibles);
         let (mut survival, mut variance) = (1.0, 0.0);
         while let Some(&amount) = ends.get(first) {
             let count = ends[first..].partition_point(|&x| x <= amount);

@@ -22,9 +22,14 @@ impl Grid {
         let gaps: Vec<f64> =
             top.windows(2).map(|pair| pair[0] - pair[1]).filter(|&gap| gap > noise).collect();
         let step = gaps.iter().copied().reduce(f64::min)?;
-        let on_grid = |x: &f64| (((x - origin) / step + 0.5).fract() - 0.5).abs() < SLACK;
-        ((gaps.len() as f64) <= (1.0 - LEAST_REPEATED) * count as f64 && top.iter().all(on_grid))
-            .then_some(Grid { origin, step })
+        let grid = Grid { origin, step };
+        ((gaps.len() as f64) <= (1.0 - LEAST_REPEATED) * count as f64 && top.iter().all(|&x| grid.holds(x)))
+            .then_some(grid)
+    }
+
+    /// Whether `value` is one of the points.
+    pub fn holds(&self, value: f64) -> bool {
+        (value - self.round(value)).abs() < SLACK * self.step
     }
 
     /// The last point at or below `value`.

@@ -24,6 +24,9 @@ pub const LEAST_CELL: usize = 3;
 const CAP_TOLERANCE: f64 = 0.1;
 /// That spacing is taken over so many values below those that are nearly at the maximum.
 const SPACING_DEPTH: usize = 100;
+/// Values that are nearly equal must also span this many times less than as many values below them do. Otherwise a
+/// density that grows without bound towards its end, as the chi-squared law's does at 0, would pass for a cap.
+const BLUR_CONTRAST: f64 = 50.0;
 /// Values are nearly at the maximum within this share of its distance from the mean.
 const NEARLY: f64 = 1e-3;
 /// The number of further distinct values that a repeated maximum must stand out from. Rounding would repeat them too.
@@ -58,7 +61,9 @@ impl Maximum {
             from += runs[runs.len() - 1];
         }
         let &[count, next, ..] = &runs[..] else { return Maximum::Open };
-        if count > LEAST_HEAP && next < LEAST_CELL
+        if BLUR_CONTRAST * (most - top[count - 1]) > top[count - 1] - top[(2 * count).min(top.len()) - 1] {
+            Maximum::Open
+        } else if count > LEAST_HEAP && next < LEAST_CELL
             || count >= LEAST_ROUNDED_CAP && 2 * count >= next
             || heap_size(sample, 0..count) > 0
         {
@@ -160,8 +165,9 @@ mod tests {
     #[test]
     fn a_dense_end_is_no_cap_however_large_the_sample() {
         for n in [30, 1000, 100_000] {
-            let flagged = (0..100).filter(|&seed| maximum(&gp_draws(n, -1.0, seed)) != Maximum::Open);
-            assert!(flagged.count() <= 2, "{n}");
+            let flagged =
+                |gamma| (0..100).filter(move |&seed| maximum(&gp_draws(n, gamma, seed)) != Maximum::Open);
+            assert!(flagged(-1.0).count() <= 2 && flagged(-2.0).count() <= 5, "{n}");
         }
     }
 }

@@ -75,7 +75,8 @@ fn drifting_rows<Q: Quantity>(
         | posterior_cautions(events, &laws(detailed), moment)
         | Caution::VeryHeavy.when(very_heavy && !fit.posterior.bins().capped)
         | Caution::PriorConflict.when(fit.posterior.contradicts_prior)
-        | Caution::DisjointClaims.when(claims.is_some_and(|claims| claims.disjoint));
+        | Caution::DisjointClaims.when(claims.is_some_and(|claims| claims.disjoint))
+        | Caution::TiedCensoring.when(claims.is_some_and(|claims| claims.unsure_reading));
     let extremes = Exceedances { count: fit.extreme_count, ..tail.sample.exceedances(fit.extreme_count) };
     let extreme_share = losses.mass(extremes);
     let unseen = claims.map_or(0.0, |claims| claims.survival(f64::INFINITY));
