@@ -51,8 +51,9 @@ gives such a caution as a warning.
 \item \code{PastCap}, "extrapolated past capped data": the largest value is repeated, as under a policy limit, but this estimate takes the losses to go on beyond it. If it is a limit, state that as in ?censored_claims, which gives the losses behind it.
 \item \code{TiedValues}, "tied tail": all or nearly all values above the threshold are equal, so they show next to nothing of the tail.
 \item \code{PriorConflict}, "data contradict the prior": the data speak clearly against the \code{prior} of via_splice(): their index is another, or is not steady. Compare the default, and see tail_diagnostics().
-\item \code{Trend}, "trend in the extremes": extremes grow more frequent, or rarer, along the record, so it is not stationary. The estimate describes its average, and not the present. See scedasis(), and model the change with tail_regression().
+\item \code{Trend}, "trend in the extremes": extremes grow more frequent, or rarer, along the record, so it is not stationary. The estimate describes its average, and not the present. Model the change with tail_regression().
 \item \code{FewSpells}, "short series with calm and wild spells": large values come in spells, as volatility does, and the series is too short to show how wild a spell can get. The long-run risk can lie outside the interval. Use a longer series, or arma_garch() for tomorrow's risk.
+\item \code{TiedCensoring}, "censored and complete amounts are tied": the amounts are rounded, and a censored loss was taken to be at least its amount. If that is right, take half a step (0.5 for counts) off the censored amounts to say so. If it exceeds its amount, add half a step.
 \item \code{Thinned}, "many values missing": the gaps that missing values left were closed, which breaks up clusters, so the extremal index is too high.
 \item \code{RegularTimes}, "regular times": the dates are too even for random claims, so a Poisson count overstates how much the total varies.
 \item \code{Total}, "total among the data": a value looks like the total of other rows, and counts as a loss. Drop it if it is one.

@@ -115,10 +115,10 @@ too often when the tail turns heavier only among the last few values or beyond t
 steady tail index above 0.6, for which \code{\link[=via_splice]{via_splice()}} has another prior. \code{vignette("which-method")} has the figures,
 and each other method's page has its own limits.
 
-No interval can allow for what the series has not shown, so a result has a caution in two cases. One is a dated record
-whose extremes clearly grow more frequent or rarer, by a straight line through their \code{\link[=scedasis]{scedasis()}}. The other is a
-series of up to 1,500 values that has calm and wild spells, which is judged by how the size of each value goes with the
-sizes before it. About one independent series in 100 gets each by chance.
+No interval can allow for what the series has not shown, so a result has a caution in two cases. One is a dated
+record whose extremes clearly grow more frequent or rarer, by a straight line through their \code{\link[=scedasis]{scedasis()}}. The other
+is a series of up to 1,500 values that has calm and wild spells, which is judged by how the size of each value goes
+with the sizes before it, whatever their signs. About one independent series in 100 gets each by chance.
 }
 
 \section{Dependence}{
@@ -141,8 +141,8 @@ replicates, moved by the bias that the replicates show.
 Under the default method each replicate has its own tail, drawn from the posterior, because one
 fitted tail would leave out how the index may change beyond the data. The limits then come from the
 ratios of the replicates' true measures to their estimates, and the upper limit is at least that of the true
-measures themselves. Under the other methods the bootstrap trusts the fitted tail, and covers too rarely where that is
-biased.
+measures themselves. Under the other methods the bootstrap trusts the fitted tail, and covers too rarely where that
+is biased.
 }
 
 \examples{

@@ -49,7 +49,8 @@ fit_tail(
 \item{na.rm}{Logical. Should missing values be dropped, from each series on its own?}
 
 \item{threshold}{In place of \code{k}, a number in the units of \code{x}. The tail is fitted to the values above it. That
-is the fit whose \code{k} is their number, so its law starts at the next value down.}
+is the fit whose \code{k} is their number, so its law starts at the next value down. If a gap lies below the threshold,
+it starts at the next value up. The threshold also holds when a measure is given another \code{method}.}
 
 \item{object}{A fit.}
 

@@ -44,7 +44,7 @@ evidence.
 }
 \details{
 The tail is said to bend when the index of \code{\link[=via_splice]{via_splice()}} more likely than not rises, or falls, by at
-least 0.25 between the lower and the upper half of the tail, unless both are clearly short. Half that
+least 0.25 between the lower and the upper half of the tail, unless it is negative in both. Half that
 change is enough if the maximum likelihood index lies outside the upper half's 95\% interval, on the lower
 half's side. The tail here is the top eighth of the data, or more in a small sample, and is halved on
 the scale of log ranks.

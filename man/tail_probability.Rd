@@ -89,8 +89,8 @@ Wilson's (1927) interval, and the mean payment with a log-normal one.
 
 The default's interval is that of the posterior. A smooth law can miss a lump in real claims, so where five or more
 losses exceed the amount, a 95\% interval is stretched to hold the sample's own 80\% interval. It misses too often
-where a rare kind of large claim is absent from the sample, and under a steady index above 0.6: see
-\code{vignette("claims")}.
+where a rare kind of large claim is absent from the sample, which \code{vignette("claims")} measures, and somewhat too
+often under a steady index above 0.6.
 }
 
 \examples{

@@ -66,8 +66,8 @@ drifting index can be fitted at all, as when the values above the threshold are 
 \section{Saying what you know}{
 
 The general prior expects a very high index to fall further out, as it does in most real data. If the index in fact
-stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution when
-its data show an index above 0.55, but a sample from such a law can look lighter than that.
+stays above 0.5, as it may for operational and catastrophe losses, the estimate is too low. A result has a caution
+when its data show an index above 0.55, but a sample from such a law can look lighter than that.
 \itemize{
 \item \code{prior = "steady"} says that the index is the same all along the tail, and may be of any size. It is the same as
 \code{prior = c(0, 1)}.
@@ -76,8 +76,8 @@ larger market has shown it. The index is 1 over a Pareto law's exponent. An \cod
 }
 
 Either says that the law is generalized Pareto above the threshold, so set that with \code{k} or \code{\link[=fit_tail]{fit_tail()}} if the usual
-one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its data
-are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
+one is too low. Most real tails bend, and there the interval misses far too often. A result has a caution when its
+data are 30 times likelier under the general prior than under the stated one, but a small sample cannot show a bend.
 }
 
 \section{The prior}{
@@ -96,11 +96,11 @@ centred at \eqn{s = 2.75}. The general prior has five kinds of tail.\tabular{lll
 }
 
 
-Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that of
-the maximum. A second and a third heap each move its beginning back by as much again.
+Heaps add a second process, with \eqn{r = 0.55} and \eqn{m = 1.9}. With one heap it begins at a rarity 1.3 below that
+of the maximum. A second and a third heap each move its beginning back by as much again.
 
-A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the standard
-deviation of \eqn{T} are 0.01, or a quarter of \code{sd} if that is less.
+A steady prior has the last kind alone, with its own \eqn{L}, and no process for heaps. Its roughness and the
+standard deviation of \eqn{T} are 0.01, or a quarter of \code{sd} if that is less.
 }
 
 \section{Forecasts}{
