@@ -4,7 +4,8 @@ test_that("a prior is named, or is the mean and standard deviation of the index"
   expect_equal(steady$label, "splice(steady)")
   expect_equal(via_splice(prior = c(0.8, 0.1))$label, "splice(prior = c(0.8, 0.1))")
   expect_identical(via_splice(prior = c(sd = 0.1, mean = 1L)), via_splice(prior = c(1, 0.1)))
-  for (prior in list(0.8, c(sd = 0.1, index = 0.9), c(0.8, -1), c(NA, 1), c(80, 10), c(0.5, Inf), 1:3, "heavy", NULL, list(0.8, 0.1), TRUE)) {
+  numbers <- list(0.8, c(sd = 0.1, index = 0.9), c(0.8, -1), c(NA, 1), c(80, 10), c(0.5, Inf), 1:3)
+  for (prior in c(numbers, list("heavy", NULL, list(0.8, 0.1), TRUE))) {
     expect_refusal(via_splice(prior = prior), "argument", "`prior`")
   }
   expect_refusal(via_splice(drift = FALSE, prior = "steady"), "argument", "prior of its own")
