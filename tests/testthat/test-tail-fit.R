@@ -83,6 +83,9 @@ test_that("a threshold stands for the number of values above it", {
   gapped <- withr::with_seed(1, sample(c(runif(900, 0, 8), 10 + qexp(ppoints(100)))))
   above <- fit_tail(gapped, method = via_gp(), threshold = 10)
   expect_close(c(coef(above)[["threshold"]], extreme_quantile(above, 0.99)$estimate), c(10, 10 + log(10)), 0.01)
+  # The median of these 25 excesses is 13, so a gap counts from 13 / sqrt(25) = 2.6.
+  with_gap <- function(gap) count_above(c(25:1, -gap, -10), 0)
+  expect_equal(c(with_gap(2.5), with_gap(2.7)), c(25, 24))
   expect_equal(marginal_shortfall(fit_tail(dax, threshold = 1), eu[, 2], 0.999)$k, sum(dax > 1))
   expect_equal(fit_tail(rivers, threshold = 0)[c("k", "threshold")], list(k = 140, threshold = min(rivers)))
   expect_refusal(fit_tail(rivers, threshold = 2400), "argument", "too high: it has 2 ")

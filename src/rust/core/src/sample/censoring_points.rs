@@ -21,7 +21,7 @@ fn grid_of(amounts: &[f64]) -> Option<Grid> {
 }
 
 /// The number of the increasing `values` from `point` upwards.
-fn count_from(values: &[f64], point: f64) -> f64 {
+pub fn count_from(values: &[f64], point: f64) -> f64 {
     (values.len() - values.partition_point(|&x| x < point)) as f64
 }
 
@@ -58,4 +58,30 @@ pub fn unround(complete: &[f64], censored: &mut [f64], deductibles: &mut [f64]) 
     }
     deductibles.iter_mut().for_each(|amount| *amount = grid.boundary(*amount));
     is_open
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reading_is_open_once_it_moves_a_probability_by_half_a_standard_error() {
+        let complete = [vec![0.0; 100], vec![1.0; 900]].concat();
+        // The product-limit estimate of P(X > 0) is 0.9 unless the claims that are censored at 0 exceed it.
+        let greenwood_error = (100.0_f64 / (1000.0 * 900.0)).sqrt();
+        for (count, is_open) in [(48, false), (55, true)] {
+            let exceeding = (900.0 + count as f64) / (1000.0 + count as f64);
+            assert_eq!((exceeding / 0.9).ln() > 0.5 * greenwood_error, is_open);
+            assert_eq!(unround(&complete, &mut vec![0.0; count], &mut []), is_open);
+        }
+    }
+
+    #[test]
+    fn a_tenth_of_the_amounts_may_lie_off_the_grid() {
+        let step = |off_grid: usize| {
+            let amount = |rank: usize| if rank < off_grid { 0.37 } else { (1 + rank / 10) as f64 };
+            grid_of(&(0..100).map(amount).collect::<Vec<f64>>()).map(|grid| grid.step)
+        };
+        assert_eq!([step(10), step(11)], [Some(1.0), None]);
+    }
 }

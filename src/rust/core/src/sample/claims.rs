@@ -3,7 +3,7 @@
 //! Their law is the product-limit estimate (Kaplan and Meier 1958; Tsai, Jewell and Wang 1987), given that a
 //! loss exceeds the smallest deductible. A claim is at risk above its deductible, up to and at its amount.
 
-use super::censoring_points::unround;
+use super::censoring_points::{count_from, unround};
 use super::Exceedances;
 use crate::numerics::sort::sort_interruptibly;
 use crate::outcome::{require, Fallible, Status};
@@ -57,11 +57,10 @@ impl Claims {
         let (mut survival, mut variance) = (1.0, 0.0);
         while let Some(&amount) = ends.get(first) {
             let count = ends[first..].partition_point(|&x| x <= amount);
-            let from = |values: &[f64]| values.len() - values.partition_point(|&x| x < amount);
-            let waiting = from(&claims.deductibles);
-            let mut at_risk = (ends.len() - first + from(&claims.censored) - waiting) as f64;
+            let waiting = count_from(&claims.deductibles, amount);
+            let mut at_risk = (ends.len() - first) as f64 + count_from(&claims.censored, amount) - waiting;
             // Later claims show that the law goes on, so one is counted as having passed.
-            if at_risk == count as f64 && waiting > 0 {
+            if at_risk == count as f64 && waiting > 0.0 {
                 (at_risk, claims.disjoint) = (at_risk + 1.0, true);
             }
             let (weight, left) = (survival / at_risk, at_risk - count as f64);
