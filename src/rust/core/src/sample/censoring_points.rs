@@ -4,6 +4,8 @@
 //! only reached 14.5, and one that exceeds a deductible of 2 has passed 2.5.
 
 use super::{Grid, Sample, LEAST_CELL};
+use crate::numerics::sort::sort_interruptibly;
+use std::f64::consts::SQRT_2;
 
 /// A few amounts off the grid of the largest ones do not undo it, as long as this share of all amounts lies on it.
 const LEAST_ON_GRID: f64 = 0.9;
@@ -25,37 +27,85 @@ pub fn count_from(values: &[f64], point: f64) -> f64 {
     (values.len() - values.partition_point(|&x| x < point)) as f64
 }
 
-/// Whether the product-limit estimate would change notably if the claims that are censored at a point of the `grid`
-/// were taken to exceed it. They would then be at risk in its cell.
-fn reading_matters(grid: Grid, complete: &[f64], censored: &[f64], deductibles: &[f64]) -> bool {
-    let on_grid: Vec<f64> = censored.iter().copied().filter(|&amount| grid.holds(amount)).collect();
-    let mut points: Vec<f64> = complete.iter().map(|&amount| grid.round(amount)).collect();
-    points.dedup();
-    let (mut shift, mut variance) = (0.0, 0.0);
-    points.into_iter().any(|point| {
-        let (low, high) = (point - 0.5 * grid.step, point + 0.5 * grid.step);
-        let within = |values| count_from(values, low) - count_from(values, high);
-        let at_risk = count_from(complete, low) + count_from(censored, low) - count_from(deductibles, low);
-        let hazard_variance = within(complete) / at_risk.max(1.0).powi(2);
-        (shift, variance) = (shift + hazard_variance * within(&on_grid), variance + hazard_variance);
-        shift > NOTABLE_SHIFT * variance.sqrt()
-    })
+/// The complete amounts, the censored ones and the deductibles, each in increasing order, and the grid of the first.
+struct Rounded<'a> {
+    grid: Grid,
+    complete: &'a [f64],
+    censored: &'a [f64],
+    deductibles: &'a [f64],
+}
+
+/// Where in its cell a censored loss was last seen.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    AtLeast,
+    /// The losses were censored first and rounded afterwards.
+    Midway,
+    MoreThan,
+}
+
+impl Rounded<'_> {
+    /// How many of the increasing `values` lie in the cell of `point`.
+    fn within(&self, values: &[f64], point: f64) -> f64 {
+        count_from(values, point - 0.5 * self.grid.step) - count_from(values, point + 0.5 * self.grid.step)
+    }
+
+    /// The claims that reach the cell of `point`.
+    fn at_risk(&self, point: f64) -> f64 {
+        let from = |values| count_from(values, point - 0.5 * self.grid.step);
+        (from(self.complete) + from(self.censored) - from(self.deductibles)).max(1.0)
+    }
+
+    /// Whether the product-limit estimate would change notably if the claims that are censored at a point of the grid
+    /// were at risk in its cell.
+    fn reading_matters(&self) -> bool {
+        let on_grid: Vec<f64> =
+            self.censored.iter().copied().filter(|&amount| self.grid.holds(amount)).collect();
+        let mut points: Vec<f64> = self.complete.iter().map(|&amount| self.grid.round(amount)).collect();
+        points.dedup();
+        let (mut shift, mut variance) = (0.0, 0.0);
+        points.into_iter().any(|point| {
+            let hazard_variance = self.within(self.complete, point) / self.at_risk(point).powi(2);
+            (shift, variance) =
+                (shift + hazard_variance * self.within(&on_grid, point), variance + hazard_variance);
+            shift > NOTABLE_SHIFT * variance.sqrt()
+        })
+    }
+
+    /// The likeliest reading, and whether the data settle it.
+    ///
+    /// A censored loss is at least its amount, unless the highest limit also ends the complete amounts. Their number in
+    /// its cell then tells the other two readings apart: against the cell below, they fill all of it or half.
+    fn reading(&self) -> (Reading, bool) {
+        let highest = self.complete[self.complete.len() - 1];
+        let shared = |values: &[f64]| count_from(values, highest) >= LEAST_CELL as f64;
+        if !(self.censored.last() == Some(&highest) && shared(self.complete) && shared(self.censored)) {
+            return (Reading::AtLeast, false);
+        }
+        let [(top, top_count), (below, below_count)] = [highest, highest - self.grid.step].map(|point| {
+            let count = self.within(self.complete, point);
+            (-(-count / self.at_risk(point)).ln_1p(), count)
+        });
+        // On the log scale, this is 0 halfway between half a cell and a whole one.
+        let fullness = (SQRT_2 * top / below).ln();
+        let error = (1.0 / top_count + 1.0 / below_count).sqrt();
+        (if fullness < 0.0 { Reading::Midway } else { Reading::MoreThan }, fullness > error)
+    }
 }
 
 /// Moves the `censored` amounts and the `deductibles` to the unrounded scale, if the `complete` amounts lie on a grid.
 /// All three are in increasing order, and stay so. Returns whether the data leave the meaning of a censored amount open.
-///
-/// A censored loss is at least its amount. But where the highest limit also ends the complete amounts, a loss that
-/// equals its limit counts as complete, so the censored ones exceed theirs.
 pub fn unround(complete: &[f64], censored: &mut [f64], deductibles: &mut [f64]) -> bool {
     let Some(grid) = grid_of(complete) else { return false };
-    let highest = complete[complete.len() - 1];
-    let shared = |values: &[f64]| count_from(values, highest) >= LEAST_CELL as f64;
-    let exceeds = censored.last() == Some(&highest) && shared(complete) && shared(censored);
-    let is_open = !exceeds && reading_matters(grid, complete, censored, deductibles);
-    for amount in censored {
-        *amount = if exceeds { grid.boundary(*amount) } else { grid.ceiling(*amount) - 0.5 * grid.step };
+    let claims = Rounded { grid, complete, censored, deductibles };
+    let (reading, settled) = claims.reading();
+    let is_open = !settled && claims.reading_matters();
+    for (rank, amount) in censored.iter_mut().enumerate() {
+        // To be at risk in half a cell is, on average, to be at risk in every other one.
+        let passed = reading == Reading::MoreThan || reading == Reading::Midway && rank % 2 == 1;
+        *amount = if passed { grid.boundary(*amount) } else { grid.ceiling(*amount) - 0.5 * grid.step };
     }
+    sort_interruptibly(censored, &f64::total_cmp);
     deductibles.iter_mut().for_each(|amount| *amount = grid.boundary(*amount));
     is_open
 }

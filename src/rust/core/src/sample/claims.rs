@@ -27,7 +27,7 @@ pub struct Claims {
     pub deductibles: Vec<f64>,
     /// Whether every claim at risk ended at some point below a later deductible.
     pub disjoint: bool,
-    /// Whether it matters, and is not clear, if rounded claims are at least or more than their censored amounts.
+    /// Whether it matters, and is not clear, what the censored amount of a rounded claim means.
     pub unsure_reading: bool,
     steps: Vec<Step>,
 }
