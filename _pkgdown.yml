@@ -12,7 +12,7 @@ reference:
 - title: How large can a loss be?
   contents: [extreme_expectile, return_level, annual_risk, right_endpoint, matching_level, expectile]
 - title: How likely is a loss, and what does a layer cost?
-  contents: [tail_probability, fit_tail]
+  contents: [tail_probability, fit_tail, conditional_tail]
 - title: Where does the risk come from?
   contents: [portfolio_risk, marginal_shortfall, compare_tails]
 - title: How does risk depend on covariates?
@@ -44,7 +44,7 @@ reference:
 articles:
 - title: By question
   navbar: ~
-  contents: [expectail, claims, market-risk, conditional-risk, backtesting]
+  contents: [expectail, claims, market-risk, conditional-risk, engineering, backtesting]
 - title: Methods
   navbar: Methods
   contents: [which-method, heavy-tails, short-tails, papers, migration, speed]

@@ -85,8 +85,12 @@ losses_per_claim <- function(series) {
   list(ratio = mean(counts), variance = sum(of_steps * shares^2) + stats::var(counts) / (mean(counts) * sum(counts)))
 }
 
-# The size that bounds `k` and the blocks: that of the shortest series, or the number of complete claims.
+# The size that bounds `k` and the blocks: that of the shortest series, or the number of complete claims or of
+# a model's residuals.
 usable_size <- function(series) {
+  if (!is.null(conditional_of(series))) {
+    return(length(conditional_of(series)$fit$residuals))
+  }
   claims <- claims_of(series)
   if (is.null(claims)) min(lengths(values_of(series))) else sum(claims$complete)
 }

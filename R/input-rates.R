@@ -10,7 +10,8 @@ doubtful_share <- 0.05
 #' @noRd
 with_rates <- function(series, per_year) {
   if (is.null(per_year)) {
-    return(warn_of_doubts(lapply(series, with_estimated_rate), codes = "UnsureRate"))
+    estimated <- if (is.null(conditional_of(series))) with_estimated_rate else with_model_rate
+    return(warn_of_doubts(lapply(series, estimated), codes = "UnsureRate"))
   }
   if (!is.numeric(per_year) || !length(per_year) %in% c(1, length(series))) {
     refuse_argument("per_year", "one positive number, or one for each series", per_year)

@@ -3,7 +3,7 @@
 #' Missing values stay, except those before a series starts or after it ends.
 #' @param arg The argument's name, for messages.
 #' @param prices Whether the values are prices.
-#' @param censored Whether the caller can allow for censored claims.
+#' @param censored Whether the caller can allow for censored claims, and for a [conditional_tail()].
 #' @noRd
 read_series <- function(x, arg = "x", prices = FALSE, censored = FALSE) {
   if (missing(x)) {
@@ -11,6 +11,12 @@ read_series <- function(x, arg = "x", prices = FALSE, censored = FALSE) {
   }
   series <- read_records(x, arg, prices)
   if (!censored && !is.null(claims_of(series))) refuse_surv("This function")
+  if (!censored && !is.null(conditional_of(series))) {
+    refuse(
+      "data", sprintf("`%s` is a conditional tail, and this function needs a sample.", arg),
+      "Ask a measure such as extreme_expectile(), or give the model's residuals()."
+    )
+  }
   series
 }
 
@@ -91,6 +97,14 @@ read_records.Surv <- function(x, arg, prices) {
 read_records.expectail_tail <- function(x, arg, prices) {
   check_format(x)
   stored_series(x$series)
+}
+
+#' @export
+read_records.expectail_model <- function(x, arg, prices) {
+  refuse(
+    "data", sprintf("`%s` is a fitted model, and must first be told which loss is meant.", arg),
+    sprintf("Pass conditional_tail(%s) in its place.", if (is_regression(x)) "fit, newdata" else "fit")
+  )
 }
 
 # A vector or a matrix, with the `time` of its class, or else that of its names.

@@ -122,6 +122,9 @@ row_correlation <- function(x) {
   if (nrow(x) == 1) {
     return(1)
   }
+  if (!is.null(x[["case"]])) {
+    refuse("undefined", "The answers of a model have no joint covariance.", "Use one row.")
+  }
   check_size(nrow(x) * (x$n[1] + as.double(nrow(x))), 24, "influence values", "Keep fewer rows.")
   sources <- lapply(seq_len(nrow(x)), source_of, x = x)
   keys <- if (all(lengths(sources) > 0)) lapply(sources, function(source) source$series[[1]]$slots)

@@ -44,7 +44,8 @@
 #'
 #' @inheritParams expectile
 #' @param x Losses, where large values are bad: a numeric vector, matrix, `ts`, `zoo`, `xts` or data frame (see
-#'   [as_series()]). The measures also take [censored_claims], and a fit from [fit_tail()].
+#'   [as_series()]). The measures also take [censored_claims], and a fit from [fit_tail()] or
+#'   [conditional_tail()].
 #' @param level Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
 #'   lower tail, by reflection. A result of [matching_level()] serves too.
 #' @param k Whole numbers: how many of the largest observations the tail is fitted to. `NULL` lets

@@ -95,7 +95,12 @@ new_job <- function(x, frame, measure = NULL, question = "level", powers = measu
   able <- if (!is.null(measure)) abilities(resolve_method(job$method, list(p = rev(powers))))
   censored <- !is.null(measure) && question %in% c("level", "cover", "quantity")
   least <- if (isFALSE(able$extrapolates) && question == "level") 2L else least
-  job$series <- series %||% clean_series(x, job$na.rm, least, censored = censored)
+  model <- if (!missing(x) && inherits(x, "expectail_tail")) conditional_of(stored_series(x$series))
+  job$series <- series %||% clean_series(x, job$na.rm, least, censored = censored || !is.null(model))
+  if (!is.null(model) && !censored && question != "endpoint") {
+    job$series <- residual_series(job$series)
+  }
+  if (is_traced(conditional_of(job$series))) powers <- 1
   if (!is.null(claims_of(job$series)) && !able$takes_claims) {
     refuse_claims(sprintf("The method %s", job$method$label), "Use via_splice(), the default.")
   }
@@ -120,14 +125,19 @@ new_job <- function(x, frame, measure = NULL, question = "level", powers = measu
 #' @noRd
 job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = job$series, judged = shown,
                      source = result_source(job$series, job$request)) {
-  check_rows(job$series, levels$level, job$k)
+  model <- conditional_of(job$series)
+  check_rows(law_names(job$series), levels$level, job$k)
+  if (!is.null(model)) check_model_request(model, job$request, levels)
   extrapolates <- job$extrapolates %||% abilities(job$request$method)$extrapolates
   rows <- call_core(
     entry, ...,
-    series = values_of(job$series), claims = claims_of(job$series), request = job$request, levels = levels,
-    k = if (extrapolates) job$k
+    series = values_of(job$series), claims = claims_of(job$series), model = core_model(job$series),
+    request = job$request, levels = levels, k = if (extrapolates) job$k
   )
   rows$k <- rows$k * extrapolates
+  if (!is.null(model)) {
+    return(conditional_estimate(rows, job$series, job$request, levels, source))
+  }
   doubts <- stationarity_cautions(judged, job$request, levels)
   if (any(doubts > 0L)) {
     cells <- length(shown) * length(levels$level)

@@ -70,6 +70,6 @@ cover_rows <- function(job, asked) {
 
 # The `result` with a column for each of the `asked` values, which run as its levels do. A single value is repeated.
 with_asked <- function(result, asked, job) {
-  each <- nrow(result) %/% (length(job$series) * max(lengths(asked)))
+  each <- nrow(result) %/% (length(law_names(job$series)) * max(lengths(asked)))
   with_columns(result, lapply(asked, function(values) rep_len(rep(values, each = each), nrow(result))))
 }

@@ -90,8 +90,13 @@ by_event_rate <- function(job, per_year, clusters, rows) {
   if (check_flag(clusters, "clusters") && !is.null(claims_of(job$series))) {
     refuse_claims("The extremal index", "Use `clusters = FALSE`.")
   }
+  model <- conditional_of(job$series)
+  if (clusters && steps_per_loss(model) > 1) {
+    refuse("argument", "`clusters` applies to single observations, not to their maximum or total.", "Drop it.")
+  }
   by_rate(job, per_year, function(job, rate) {
-    index <- if (clusters) check_defined(cluster_rows(job$series, NULL, NULL, job$conf_level))
+    series <- if (is.null(model) || !clusters) job$series else residual_series(job$series)
+    index <- if (clusters) check_defined(cluster_rows(series, NULL, NULL, job$conf_level))
     result <- rows(job, rate$per_year * if (clusters) c(index$estimate, index$lower, index$upper) else 1)
     result <- with_asked(result, c(list(per_year = rate$per_year), extremal_index = index$estimate), job)
     for (code in if (clusters) c("FewClusters", "Thinned")) {

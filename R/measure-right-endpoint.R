@@ -21,7 +21,7 @@
 right_endpoint <- function(x, k = NULL, fit = c("ml", "moment"), interval = "auto", conf_level = 0.95,
                            dependence = "auto", blocks = NULL, na.rm = FALSE, ...) {
   check_dots_empty(...)
-  job <- new_job(x, environment())
+  job <- new_job(x, environment(), question = "endpoint")
   job$request <- new_request(
     list(name = "right_endpoint"), via_short_tail(fit = fit), interval, conf_level, job$dependence, job$blocks,
     n = job$n, question = "endpoint"

@@ -14,10 +14,11 @@ index_cases <- function(fit, index) {
   call_core(rs_index_cases, problem = solved_problem(fit), index = index)
 }
 
-#' The cases of a regression, for `predict_cases()`
+#' The cases of a regression, for `conditional_series()`
 #' @param newdata A data frame, or `NULL` for the observations themselves.
+#' @param margin The share of a covariate's fitted range by which a case may leave it, and not count as outside.
 #' @noRd
-regression_cases <- function(fit, newdata = NULL) {
+regression_cases <- function(fit, newdata = NULL, margin = 0) {
   if (is.null(newdata)) {
     cases <- observed_cases(fit, seq_along(fit$location))
     return(c(replace(cases, "labels", list(fit$labels)), list(variables = own_variables(fit))))
@@ -40,7 +41,7 @@ regression_cases <- function(fit, newdata = NULL) {
   } else {
     link <- if (has_log_scale(fit)) exp else identity
     cases <- list(location = linear, scale = link(drop(centred %*% fit$scale_coefficients)))
-    outside <- beyond_ranges(x, fit$ranges)
+    outside <- beyond_ranges(x, fit$ranges, margin)
   }
   cases$scale[!is.na(reason)] <- NA
   cases$location <- replace(cases$location + given$offset, unknown, NA)

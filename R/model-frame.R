@@ -29,15 +29,20 @@ read_model <- function(call, formula, data, na.action, caller) {
   dimnames(x) <- list(NULL, colnames(x))
   lookup <- variable_lookup(data, terms)
   response <- lookup(formula[[2]])
+  time <- model_time(data, response, all.vars(formula[[2]]))
   parts <- list(
     call = call, terms = terms, frame = frame, rows = rows, data_rows = NROW(response),
     labels = attr(frame, "row.names"),
     variables = raw_variables(setdiff(covariate_names(terms, call), names(frame)), lookup, NROW(response), rows),
     xlevels = stats::.getXlevels(terms, frame), contrasts = attr(x, "contrasts"), na.action = attr(frame, "na.action"),
     padded = identical(names(known), "na.exclude"), doubts = record$doubts,
-    times = row_times(data, response, all.vars(formula[[2]]), rows)
+    times = row_times(time, rows)
   )
-  list(y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts)
+  dropped <- match(names(parts$na.action), if (is.data.frame(data)) row.names(data) else seq_len(NROW(response)))
+  list(
+    y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts,
+    calendar = row_calendar(time, rows, dropped)
+  )
 }
 
 as_variables <- function(data) {
@@ -110,9 +115,10 @@ column_ranges <- function(x) {
   vapply(seq_len(ncol(x)), function(column) range(x[, column]), c(0, 0))
 }
 
-# Whether each row of `x` leaves one of the `ranges`, by more than the rounding of a basis that is evaluated again.
-beyond_ranges <- function(x, ranges) {
-  slack <- 1e-9 * (ranges[2, ] - ranges[1, ])
+# Whether each row of `x` leaves one of the `ranges`, by more than the rounding of a basis that is evaluated again
+# and by more than the share `margin` of that range.
+beyond_ranges <- function(x, ranges, margin = 0) {
+  slack <- (1e-9 + margin) * (ranges[2, ] - ranges[1, ])
   colSums(t(x) < ranges[1, ] - slack | t(x) > ranges[2, ] + slack) > 0
 }
 

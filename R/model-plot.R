@@ -63,7 +63,7 @@ risk_curve <- function(fit, axis, level, most, measure = "expectile", k = NULL, 
   if (length(k) > 1) {
     refuse("argument", "`k` must be one number for this plot.", "For a path over `k`, plot the result of predict().")
   }
-  check_defined(predict_cases(fit, observed_cases(fit, shown), request, levels, check_k(k, n), fit_error))
+  predict_cases(fit, observed_cases(fit, shown), request, levels, check_k(k, n), fit_error)
 }
 
 caution_line <- function(result) {

@@ -1,7 +1,7 @@
 #' Conditional risk from a fitted model
 #'
 #' The measure of a case is its location plus its scale times the measure of the standardised residuals,
-#' which `method` estimates.
+#' which `method` estimates. For probabilities, return levels and losses of several cases, see [conditional_tail()].
 #'
 #' The interval adds the error of the fitted location and scale to the method's own, in quadrature on each side.
 #' With \eqn{\xi} the residuals' measure, that error is the variance of \eqn{(location + \xi\, scale) / scale}
@@ -59,32 +59,44 @@ predict.expectail_model <- function(object, newdata, level, measure = "expectile
                                     dependence = "none", fit_error = TRUE, horizon = 1, paths = 40000, ...) {
   check_call(object, ...)
   newdata <- if (!missing(newdata)) newdata
-  n <- length(object$residuals)
-  total <- check_horizon(horizon, paths)
-  if (is_regression(object)) {
-    if (total$horizon > 1) refuse("argument", "`horizon` applies to an ARMA-GARCH fit only.", "Drop it.")
-    cases <- regression_cases(object, newdata)
-  } else {
-    if (missing(level) && !is.null(newdata)) {
-      refuse("argument", "`level` is missing: the second argument is `newdata`.", "Name it: `level = `.")
-    }
-    object <- continued_fit(object, newdata)
-    if (is_number(newdata) && newdata %in% 1:1000 && missing(horizon) && !"newdata" %in% names(sys.call())) {
-      object$doubts$Horizon <- sprintf(
-        "%1$g was taken as a new loss. Name it: `newdata = %1$g`, or `horizon = %1$g` for that many steps.", newdata
-      )
-    }
-    next_time <- length(object$x) + length(object[["later"]]) + 1L
-    cases <- c(list(labels = object$series, times = next_time), as.list(object$next_step), total)
+  if (!is_regression(object) && missing(level) && !is.null(newdata)) {
+    refuse("argument", "`level` is missing: the second argument is `newdata`.", "Name it: `level = `.")
   }
+  model <- new_cases(object, newdata, horizon, paths, missing(horizon) && !"newdata" %in% names(sys.call()))
   measure <- chosen_measure(measure, p)
+  n <- length(object$residuals)
   request <- new_request(
     measure, method, interval, conf_level, dependence, NULL, replicates, n,
-    powers = if (total$horizon > 1) 1 else measure$p
+    powers = if (horizon > 1) 1 else measure$p
   )
-  result <- check_defined(predict_cases(object, cases, request, read_levels(level), check_k(k, n), fit_error))
+  result <- predict_cases(model$fit, model$cases, request, read_levels(level), check_k(k, n), fit_error)
   warn_of_range(unique(result$series[has_caution(result$caution, "OutsideRange")]))
   if (is_regression(object) && is.null(newdata)) with_excluded_rows(result, object) else result
+}
+
+#' The `cases` that `newdata` asks about, and the `fit` as it stands after any later losses
+#' @param unnamed Whether `newdata` was given by position, and `horizon` not at all.
+#' @inheritParams regression_cases
+#' @noRd
+new_cases <- function(fit, newdata, horizon, paths, unnamed, margin = 0) {
+  total <- check_horizon(horizon, paths)
+  if (is_regression(fit)) {
+    if (total$horizon > 1) {
+      refuse(
+        "argument", "`horizon` applies to an ARMA-GARCH fit only.",
+        "For the largest loss of several years, give a row for each to conditional_tail(combine = \"maximum\")."
+      )
+    }
+    return(list(fit = fit, cases = regression_cases(fit, newdata, margin)))
+  }
+  fit <- continued_fit(fit, newdata)
+  if (unnamed && is_number(newdata) && newdata %in% 1:1000) {
+    fit$doubts$Horizon <- sprintf(
+      "%1$g was taken as a new loss. Name it: `newdata = %1$g`, or `horizon = %1$g` for that many steps.", newdata
+    )
+  }
+  next_time <- length(fit$x) + length(fit[["later"]]) + 1L
+  list(fit = fit, cases = c(list(labels = fit$series, times = next_time), as.list(fit$next_step), total))
 }
 
 # The checked `horizon`, and the `paths` that simulate it.
@@ -96,62 +108,8 @@ check_horizon <- function(horizon, paths) {
   total
 }
 
-#' The result frame for checked input, with undefined rows left as they are
-#' @param cases A list of `labels`, `location` and `scale`. For an ARMA-GARCH fit it has their `times`, and
-#'   optionally a `horizon` and its `paths`. For a regression it has the `new` covariates and their `offset`, and
-#'   optionally the raw `variables`, the `reason` that a case cannot be served and whether it is
-#'   `outside` the fitted range.
-#' @noRd
+# The checked measures of the `cases`. A prediction does not keep its model.
 predict_cases <- function(fit, cases, request, levels, k, fit_error = TRUE) {
-  floor <- fit$problem$censor_at
-  if (!is.null(floor) && any(levels$lower == 1)) {
-    refuse("level", "`level` must be above 0.5 for a censored model.", "Its lower tail is not observed.")
-  }
-  count <- length(cases$scale)
-  check_rows(cases$scale, levels$level, k)
-  if (request$interval == "bootstrap") {
-    values <- request$replicates * (5 * count + length(levels$level) * (if (is.null(floor)) 1 else 2 * count) + 8)
-    check_size(values, 8, "bootstrap values", "Use fewer `replicates` or cases.")
-  }
-  extrapolates <- abilities(request$method)$extrapolates
-  predicted <- function(entry, ...) {
-    call_core(
-      entry, ...,
-      request = request, levels = levels, k = if (extrapolates) k, location = unname(cases$location),
-      scale = unname(cases$scale), fit_error = check_flag(fit_error, "fit_error")
-    )
-  }
-  rows <- if (is_regression(fit)) {
-    predicted(
-      rs_predict_regression,
-      problem = solved_problem(fit), new = cases$new, offset = cases$offset, stored = fit[c("location", "scale")]
-    )
-  } else {
-    predicted(
-      if (isTRUE(cases$horizon > 1)) rs_predict_total else rs_predict_garch,
-      fit = stored_garch(fit), residuals = fit$residuals, times = cases$times, horizon = cases$horizon,
-      paths = cases$paths
-    )
-  }
-  rows$k <- rows$k * extrapolates
-  rows[c("estimate", "lower", "upper")] <- lapply(rows[c("estimate", "lower", "upper")], pmax, floor %||% -Inf)
-  sizes <- structure(rep(length(fit$residuals), count), names = cases$labels)
-  result <- new_estimate(
-    rows, sizes, request$measure$name, request$method$label, levels$level, request$interval, request$conf_level
-  )
-  case <- rep(seq_len(count), each = nrow(result) / count)
-  result[c("case", "location", "scale")] <- list(case, unname(cases$location[case]), unname(cases$scale[case]))
-  if (isTRUE(cases$horizon > 1)) {
-    result$horizon <- cases$horizon
-  }
-  unserved <- which(!is.na(cases$reason[case]))
-  result$status[unserved] <- cases$reason[case][unserved]
-  outside <- which(cases$outside[case] & !is.na(result$estimate))
-  result$caution[outside] <- add_caution(result$caution[outside], "OutsideRange")
-  defined <- !is.na(result$estimate)
-  for (code in model_cautions(fit)) {
-    result$caution[defined] <- add_caution(result$caution[defined], code)
-  }
-  result$caution <- doubt_column(fit[["doubts"]], result$caution, result$level >= 0.5)
-  with_covariates(result, cases[["variables"]] %||% list())
+  job <- list(series = conditional_series(fit, cases, fit_error), request = request, k = k)
+  check_defined(job_rows(rs_measure, job, levels, source = NULL))
 }

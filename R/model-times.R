@@ -3,23 +3,37 @@
 # The fewest distinct times that put the rows in an order.
 least_times <- 20
 
-#' The times of the `rows` of the `data`, or `NULL` if they have none
+#' The `new_time()` of the rows of the `data`, with the `column` that gave it, or `NULL` if they have none
 #' @param responses The names that cannot be the time.
+#' @noRd
+model_time <- function(data, response, responses) {
+  for (series in Filter(function(it) inherits(it, c("ts", "zoo")), list(data, response))) {
+    own <- if (stats::is.ts(series)) list(times = as.vector(stats::time(series)), frequency = stats::frequency(series))
+    return(c(index_time(own$times %||% stats::time(series), own$frequency), column = "time", indexed = TRUE))
+  }
+  found <- if (is.data.frame(data) && nrow(data) == NROW(response)) {
+    possible_time(plain_columns(data, "data"), !names(data) %in% responses)
+  }
+  if (!is.null(found)) c(found, column = c(names(data)[found$columns], "row names")[1])
+}
+
+# The `new_time()` of a series' own `times`, which are those of a ts if they have a `frequency`.
+index_time <- function(times, frequency) {
+  yearly <- round(frequency %||% 0) %in% yearly_frequencies || is.numeric(times) && all(is_year(times))
+  new_time(times, unit = years_in_unit(times) %||% if (yearly) 1)
+}
+
+#' How a `time` orders the `rows`, or `NULL` if it does not
 #' @return Their `order`, the `column` that gave it, and whether the rows are `stacked` series, each in time order.
 #' @noRd
-row_times <- function(data, response, responses, rows) {
-  if (inherits(data, c("ts", "zoo")) || inherits(response, c("ts", "zoo"))) {
-    return(list(order = order(rows), column = "time", stacked = FALSE))
+row_times <- function(time, rows) {
+  if (isTRUE(time[["indexed"]])) {
+    return(list(order = order(rows), column = time[["column"]], stacked = FALSE))
   }
-  if (!is.data.frame(data) || nrow(data) != NROW(response)) {
-    return(NULL)
-  }
-  found <- possible_time(plain_columns(data, "data"), !names(data) %in% responses)
-  times <- as.double(found$times[rows])
-  if (length(unique(times)) >= if (isTRUE(found$coarse)) length(rows) else least_times) {
+  times <- as.double(time$times[rows])
+  if (length(unique(times)) >= if (isTRUE(time$coarse)) length(rows) else least_times) {
     list(
-      order = order(times, (found$seconds %||% numeric(nrow(data)))[rows]),
-      column = c(names(data)[found$columns], "row names")[1],
+      order = order(times, time$seconds[rows] %||% numeric(length(rows))), column = time[["column"]],
       stacked = !anyNA(times) && !in_order(times) && mean(diff(times) < 0) <= 1 / least_times
     )
   }

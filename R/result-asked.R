@@ -1,12 +1,19 @@
 # Results that answer for a loss, a period or a layer in place of a level, and their plots.
 
-# The columns of what was asked. A prediction's covariates may have the same names.
+asked_names <- c("loss", "period", "retention", "limit")
+rate_names <- c("per_year", "dispersion", "extremal_index")
+
+# Whether the result can have such columns. In a measure of a model at a level, covariates may have the same names.
+has_asked <- function(x) {
+  is.null(x[["case"]]) || any(x$measure %in% names(asked_views) | startsWith(x$measure, "annual_"))
+}
+
 asked_columns <- function(x) {
-  if (is.null(x[["case"]])) intersect(c("loss", "period", "retention", "limit"), names(x))
+  if (has_asked(x)) intersect(asked_names, names(x))
 }
 
 rate_columns <- function(x) {
-  if (is.null(x[["case"]])) intersect(c("per_year", "dispersion", "extremal_index"), names(x))
+  if (has_asked(x)) intersect(rate_names, names(x))
 }
 
 # For each kind of result: the column on the horizontal axis, the two labels, and the axes that have logarithms.
@@ -24,7 +31,11 @@ asked_view <- function(x, against) {
 }
 
 # The 500 largest losses of a series, each with the share that reaches it. That of claims is the product-limit estimate.
+# A model's data are not from the law that it was asked about, so it has none.
 observed_tail <- function(series) {
+  if (!is.null(conditional_of(series))) {
+    return(list2DF(list(loss = numeric(), prob = numeric())))
+  }
   if (is.null(claims_of(series))) {
     n <- length(series[[1]]$values)
     loss <- utils::head(sort(series[[1]]$values, decreasing = TRUE), min(500, ceiling(n / 2)))
@@ -50,11 +61,11 @@ asked_layers <- function(x, view, label) {
   rate <- prod(x[["per_year"]][1], x[["extremal_index"]][1], na.rm = TRUE)
   if (view$along == "period") {
     layers$sample <- data.frame(at = 1 / (rate * seen$prob), value = seen$loss)
-    ends <- log(range(layers$sample$at, x$period))
+    ends <- log(range(layers$sample$at, x$period, if (nrow(seen) == 0) c(2, 100) / rate))
     at <- exp(seq(ends[1], ends[2], length.out = 40))
     curve <- level_rows(job, at, rate)
   } else {
-    ends <- range(seen$loss, x[[view$along]])
+    ends <- range(seen$loss, x[[view$along]], if (nrow(seen) == 0) usual_losses(job), na.rm = TRUE)
     at <- ends[1] + diff(ends) * seq(0, 1, length.out = 60)^2
     asked <- c(list(at), if (view$along == "retention") list(limit = rep(x$limit[1], 60)))
     names(asked)[1] <- view$along
@@ -62,12 +73,18 @@ asked_layers <- function(x, view, label) {
     curve <- if (periods) period_rows(job, asked, rate) else cover_rows(job, asked)
     if (view$along == "loss") {
       layers$sample <- data.frame(at = seen$loss, value = if (periods) 1 / (rate * seen$prob) else seen$prob)
-    } else if (is.null(claims_of(job$series))) {
+    } else if (is.null(claims_of(job$series) %||% conditional_of(job$series))) {
       job$request[c("method", "interval")] <- list(via_sample(), "none")
       layers$sample <- data.frame(at = at, value = cover_rows(replace(job, "k", list(NULL)), asked)$estimate)
     }
   }
-  c(layers, list(curves = curve_rows(at, curve, label)))
+  c(Filter(nrow, layers), list(curves = curve_rows(at, curve, label)))
+}
+
+# The median and the 0.99 quantile of the law of a `job`.
+usual_losses <- function(job) {
+  job$request[c("measure", "interval")] <- list(named_measure("quantile"), "none")
+  measure_rows(job, read_levels(c(0.5, 0.99)))$estimate
 }
 
 # The layers of one series. On an axis of logarithms, what is 0 or infinite, or far below the rest, runs off the panel.

@@ -5,13 +5,16 @@ case_columns <- c("case", "location", "scale", "horizon")
 
 # The `result` with the `variables` of its cases. A name that means something else in a result gets a prefix.
 with_covariates <- function(result, variables) {
-  taken <- names(variables) %in% c(core_columns, detail_columns, case_columns, "term", "tail_prob", "weight", "curve")
+  own <- c(core_columns, detail_columns, case_columns, "term", "tail_prob", "weight", "curve")
+  taken <- names(variables) %in% c(own, if (has_asked(result)) c(asked_names, rate_names))
   names(variables)[taken] <- paste0("covariate_", names(variables)[taken])
   with_columns(result, lapply(variables, `[`, result$case))
 }
 
 covariate_columns <- function(x) {
-  if (!is.null(x[["case"]])) setdiff(names(x), c(core_columns, detail_columns, case_columns))
+  if (!is.null(x[["case"]])) {
+    setdiff(names(x), c(core_columns, detail_columns, case_columns, asked_columns(x), rate_columns(x)))
+  }
 }
 
 # The predictions at a fit's own observations, with rows of NA for those that na.exclude() left out.
@@ -59,18 +62,19 @@ prediction_layers <- function(x, against) {
   others <- setdiff(names(covariates), along)
   joined <- length(others) == 0 || length(row_groups(x, others)) <= min(most_curves, length(unique(x$case)) / 2)
   keys <- c(keys, if (joined) others)
-  groups <- row_groups(x, keys)
+  groups <- row_groups(x, c(keys, asked_columns(x)))
   curve <- character(nrow(x))
   curve[unlist(groups)] <- rep(curve_labels(x, groups, keys), lengths(groups))
   title <- measure_title(x$measure)
-  label <- if (varies(x$level)) title else sprintf("%s at level %s", title, format_level(x$level[1]))
+  places <- place_labels(x)
+  label <- if (varies(places)) title else paste(title, "at", c(asked_columns(x), "level")[1], places[1])
   layers <- case_layers(x[[along]], x, ifelse(nzchar(curve), curve, x$method), joined)
   c(layers, list(labels = c(along, label), note = caution_line(x)))
 }
 
 # Whether some case has estimates at several values of k.
 is_case_path <- function(x) {
-  keys <- c(curve_keys, "level", "case", covariate_columns(x))
+  keys <- c(curve_keys, "level", "case", covariate_columns(x), asked_columns(x))
   length(row_groups(x, c(keys, "k"))) > length(row_groups(x, keys))
 }
 

@@ -184,7 +184,10 @@ result_source <- function(series, request) {
   kept <- lapply(series, function(record) {
     slots <- record[["pairing"]] %||% seq_along(record$values)
     of_rows <- vapply(record$doubts, is.numeric, TRUE)
-    new_record(record$values, slots = slots, claims = record$claims, doubts = if (any(of_rows)) record$doubts[of_rows])
+    doubts <- if (any(of_rows)) record$doubts[of_rows]
+    kept <- new_record(record$values, slots = slots, claims = record$claims, doubts = doubts)
+    kept$conditional <- record[["conditional"]]
+    kept
   })
   list(series = kept, request = request)
 }
@@ -200,6 +203,8 @@ source_of <- function(x, row) {
     list(series = stored_series(source$series)[name], request = source$request, market = source$markets[[name]])
   })
   # Sources of different formats can hold the same.
-  content <- function(it) list(values_of(it$series), claims_of(it$series), unlist(it$request), it$market)
+  content <- function(it) {
+    list(values_of(it$series), claims_of(it$series), conditional_of(it$series), unlist(it$request), it$market)
+  }
   if (length(unique(lapply(found, content))) == 1) found[[1]]
 }

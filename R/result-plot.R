@@ -177,8 +177,11 @@ fitted_curve <- function(rows, reach, lower) {
   recompute(c(source, list(k = if (!is.na(rows$k[1])) rows$k[1])), grid)
 }
 
-# The sample's own measure. A year's total has none, and censored claims only have their quantiles.
+# The sample's own measure. A year's total and a model have none, and censored claims only have their quantiles.
 sample_curve <- function(source, reach, lower) {
+  if (!is.null(conditional_of(source$series))) {
+    return(NULL)
+  }
   if (!is.null(source$request$count %||% claims_of(source$series))) {
     seen <- if (source$request$measure$name == "quantile") observed_tail(source$series)
     return(if (!is.null(seen)) data.frame(level = 1 - seen$prob, estimate = seen$loss)[seen$prob <= 10^-reach[1], ])

@@ -10,6 +10,8 @@
 #' * `density()` is the posterior predictive density. Below the threshold it is a histogram, and it leaves out the atoms
 #'   of heaps and of a cap. For counts it is the probability of each whole number.
 #' * `as.matrix()` gives equally likely draws from the posterior.
+#' * `quantile()` and `mean()` give bare numbers, and warn of any caution. `logLik()` refuses, since the law below the
+#'   threshold is that of the data themselves.
 #' * `summary()` gives quantiles from inside the data to beyond them, and `coef()` the threshold and the tail index at
 #'   the edge of the data.
 #'
@@ -25,7 +27,9 @@
 #'   is the fit whose `k` is their number, so its law starts at the next value down. If a gap lies below the threshold,
 #'   it starts at the next value up. The threshold also holds when a measure is given another `method`.
 #' @param object A fit.
-#' @param nsim,n Whole numbers: how many samples, and the losses in each.
+#' @param nsim,n Whole numbers: how many samples, and the losses in each. By default there are as many as in the data,
+#'   or one for each law of a [conditional_tail()] that has several.
+#' @param probs Numeric vector of levels, strictly between 0 and 1.
 #' @param seed `NULL`, or a seed for this call alone.
 #' @param loss Numeric vector of amounts.
 #' @param draws A whole number of rows. They repeat about a thousand distinct laws.
@@ -52,6 +56,7 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   record <- warn_of_doubts(check_single(job$series, "x"))[[1]]
   complete <- sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)
   if (!is.null(threshold)) {
+    if (!is.null(record$conditional)) refuse("argument", "A conditional tail has no one `threshold`.", "Give `k`.")
     if (!is.null(k)) refuse("argument", "`k` and `threshold` say the same thing.", "Give one of them.")
     job$k <- count_above(complete, check_number(threshold, "threshold"))
   }
@@ -60,10 +65,12 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   }
   check_single_k(job$k, job$n, 1)
   edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
+  k <- max(edge$k, na.rm = TRUE)
+  if (!is.null(record$conditional)) complete <- sort(record$conditional$fit$residuals, decreasing = TRUE)
   fit <- list(
-    series = job$series, k = edge$k, method = job$method, dependence = job$request$dependence,
+    series = job$series, k = k, method = job$method, dependence = job$request$dependence,
     blocks = job$request$blocks, fixed_k = isTRUE(job$k >= least_for_tail), by_threshold = !is.null(threshold),
-    threshold = max(threshold, complete[edge$k + 1])
+    threshold = max(threshold, complete[min(k + 1, length(complete))])
   )
   structure(fit, class = "expectail_tail", format_version = format_version)
 }
@@ -88,21 +95,27 @@ count_above <- function(values, threshold) {
 # The matrix that the core makes of the laws of a `fit`.
 fitted_laws <- function(fit, ..., seed = NULL) {
   check_format(fit)
-  request <- new_request(named_measure("quantile"), fit$method, "none", 0.95, fit$dependence, fit$blocks, n = nobs(fit))
   series <- stored_series(fit$series)
-  call_core(
+  # A model's laws are traced by the limits of its quantiles.
+  interval <- if (is.null(conditional_of(series))) "none" else fixed_interval(fit)
+  request <- new_request(named_measure("quantile"), fit$method, interval, 0.95, fit$dependence, fit$blocks, n = nobs(fit))
+  values <- call_core(
     rs_fitted_laws,
-    series = values_of(series), claims = claims_of(series), request = request, k = fit$k, seed = seed, ...
+    series = values_of(series), claims = claims_of(series), model = core_model(series), request = request, k = fit$k,
+    seed = seed, ...
   )
+  if (anyNA(values)) alert("undefined", "Some cases have no law, and are NA.", "summary() gives the reasons.")
+  replace(values, is.nan(values), NA)
 }
 
 #' @rdname fit_tail
 #' @export
-simulate.expectail_tail <- function(object, nsim = 1, seed = NULL, n = nobs(object), ...) {
-  check_dots_empty(...)
+simulate.expectail_tail <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
+  check_call(object, ...)
+  laws <- length(law_names(stored_series(object$series)))
   nsim <- check_count(nsim, "nsim")
-  n <- check_count(n, "n")
-  check_size(as.double(nsim) * n, 32, "simulated values", "`nsim` counts samples, and `n` the losses in each.")
+  n <- check_count(n %||% if (laws > 1) 1 else nobs(object), "n")
+  check_size(as.double(nsim) * n * laws, 32, "simulated values", "`nsim` counts samples, and `n` the losses in each.")
   as_samples(with_seed(seed, fitted_laws(object, count = nsim, length = n, seed = draw_seed())))
 }
 
@@ -111,7 +124,8 @@ simulate.expectail_tail <- function(object, nsim = 1, seed = NULL, n = nobs(obje
 #' @export
 density.expectail_tail <- function(x, loss, ...) {
   check_dots_empty(...)
-  fitted_laws(x, loss = check_amounts(loss, "loss"))[, 1]
+  check_rows(law_names(stored_series(x$series)), check_amounts(loss, "loss"), NULL)
+  fitted_laws(x, loss = as.double(loss))[, 1]
 }
 
 #' @rdname fit_tail
@@ -120,6 +134,9 @@ as.matrix.expectail_tail <- function(x, draws = 1000, ...) {
   check_dots_empty(...)
   if (!abilities(resolve_method(x$method, list(p = 1)))$posterior) {
     refuse("argument", sprintf("A fit by %s has no posterior.", x$method$label), "Fit with via_splice().")
+  }
+  if (!is.null(model_of(x))) {
+    refuse("argument", "The laws of a conditional tail have no parameters of their own.", "Use simulate().")
   }
   laws <- fitted_laws(x, count = check_count(draws, "draws", most = 1e6))
   pieces <- (ncol(laws) - 1) / 4
@@ -134,11 +151,60 @@ nobs.expectail_tail <- function(object, ...) {
   length(stored_series(object$series)[[1]]$values)
 }
 
-# The fit's quantiles, from inside the data to ten times beyond them. A bootstrap would make printing random.
-fit_quantiles <- function(fit) {
+# The model of a conditional tail, or NULL for a fit to data.
+model_of <- function(fit) {
+  conditional_of(stored_series(fit$series))
+}
+
+# The best interval of a fit that draws no random numbers.
+fixed_interval <- function(fit) {
   method <- resolve_method(fit$method, list(p = 1))
-  interval <- setdiff(abilities(method, "level", 1)$intervals, c("bootstrap", "simulated"))[1]
-  extreme_quantile(fit, 1 - 10^-(round(log10(nobs(fit))) + -1:1)[if (nobs(fit) < 32) -1 else TRUE], interval = interval)
+  setdiff(abilities(method, "level", 1)$intervals, c("bootstrap", "simulated"))[1]
+}
+
+# The fit's quantiles, from inside the data to ten times beyond them.
+fit_quantiles <- function(fit) {
+  size <- max(nobs(fit) / steps_per_loss(model_of(fit)), least_for_tail)
+  levels <- 1 - 10^-(round(log10(size)) + -1:1)
+  extreme_quantile(fit, levels[levels > 0], interval = fixed_interval(fit))
+}
+
+# The estimates of a `result`, with a warning of its cautions. Those of several laws have a row for each.
+bare_estimates <- function(result, fit, names = NULL) {
+  raised <- caution_list(result$caution)
+  if (nzchar(raised)) {
+    alert("caution", sprintf("Caution: %s.", raised), "A measure such as extreme_quantile() explains it.")
+  }
+  laws <- law_names(stored_series(fit$series))
+  drop(matrix(result$estimate, length(laws), byrow = TRUE, dimnames = list(if (length(laws) > 1) laws, names)))
+}
+
+#' @rdname fit_tail
+#' @importFrom stats quantile
+#' @export
+quantile.expectail_tail <- function(x, probs, ...) {
+  check_call(x, ...)
+  if (missing(probs)) refuse_argument("probs", "levels strictly between 0 and 1")
+  bare_estimates(extreme_quantile(x, probs, interval = "none"), x, paste0(signif(100 * probs, 12), "%"))
+}
+
+#' @rdname fit_tail
+#' @export
+mean.expectail_tail <- function(x, ...) {
+  check_call(x, ...)
+  if (!abilities(resolve_method(x$method, list(p = 1)))$posterior) {
+    refuse("argument", sprintf("A fit by %s describes the tail alone.", x$method$label), "Fit with via_splice().")
+  }
+  bare_estimates(extreme_expectile(x, 0.5, interval = "none"), x)
+}
+
+#' @export
+logLik.expectail_tail <- function(object, ...) {
+  check_format(object)
+  refuse(
+    "undefined", "A tail fit has no likelihood to compare, since its law below the threshold is the data themselves.",
+    "Compare methods with backtest() or simulation_study()."
+  )
 }
 
 #' @rdname fit_tail
@@ -152,13 +218,16 @@ summary.expectail_tail <- function(object, ...) {
 #' @export
 coef.expectail_tail <- function(object, ...) {
   check_call(object, ...)
-  c(threshold = object$threshold, gamma = extreme_quantile(object, 1 - 1 / nobs(object), interval = "none")$gamma)
+  gamma <- stats::na.omit(extreme_quantile(object, 1 - 1 / nobs(object), interval = "none")$gamma)[1]
+  `names<-`(c(object$threshold, gamma), c(if (is.null(model_of(object))) "threshold" else "residual_threshold", "gamma"))
 }
 
 #' @export
 print.expectail_tail <- function(x, ...) {
   check_print_call(x, ...)
-  say(sprintf("A tail fitted above %s. Any measure takes it in place of the data.", format(x$threshold, digits = 4)))
+  model <- model_of(x)
+  own <- sprintf("A tail fitted above %s.", format(x$threshold, digits = 4))
+  say(paste(if (is.null(model)) own else conditional_title(model), "Any measure takes it in place of the data."))
   print(fit_quantiles(x), ...)
   invisible(x)
 }

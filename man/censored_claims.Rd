@@ -15,9 +15,11 @@ threshold the law is the product-limit estimate (Kaplan and Meier 1958), and abo
 been open must say nothing further about its size; that fails if large claims are the ones that stay open.
 
 Counts and other amounts on a grid stand for the values that round to them, and so do their limits and deductibles. A
-count that is censored at 15 is taken to be 15 or more. It is taken to exceed 15, as in the survival package, where
-the complete amounts reach the highest limit and stop there. If the data leave that open and it matters, the result
-has a caution. Write the censored amount as 14.5 for "15 or more", or as 15.5 for "more than 15", to settle it.
+count that is censored at 15 is taken to be 15 or more, unless the complete amounts reach the highest limit and stop
+there. If they are as common there as just below, it is taken to exceed 15, as in the survival package. If they are
+half as common, the losses are taken to have been censored before they were rounded. Where the data leave the reading
+open and it matters, the result has a caution. To settle it, write the censored amount as 14.5 for "15 or more", as
+15.5 for "more than 15", and as each of these in turn for a loss that passed 15 before it was rounded.
 
 Give \code{per_year} as the number of claims in the data for each year. Unequal deductibles hide some losses, so it is
 scaled up to count those too, as the result shows. A year's total allows for the error of that. A

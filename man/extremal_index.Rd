@@ -16,7 +16,8 @@ extremal_index(
 }
 \arguments{
 \item{x}{Losses, where large values are bad: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame (see
-\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}}.}
+\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}} or
+\code{\link[=conditional_tail]{conditional_tail()}}.}
 
 \item{k}{Whole numbers of exceedances. The default is \eqn{\min(n/10, 4\sqrt{n})}, and at least 10.}
 

@@ -62,7 +62,8 @@ extreme_lp_quantile(
 }
 \arguments{
 \item{x}{Losses, where large values are bad: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame (see
-\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}}.}
+\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}} or
+\code{\link[=conditional_tail]{conditional_tail()}}.}
 
 \item{level}{Numeric vector of levels, strictly between 0 and 1. A level below 0.5 estimates the
 lower tail, by reflection. A result of \code{\link[=matching_level]{matching_level()}} serves too.}

@@ -6,6 +6,8 @@
 \alias{density.expectail_tail}
 \alias{as.matrix.expectail_tail}
 \alias{nobs.expectail_tail}
+\alias{quantile.expectail_tail}
+\alias{mean.expectail_tail}
 \alias{summary.expectail_tail}
 \alias{coef.expectail_tail}
 \alias{plot.expectail_tail}
@@ -21,13 +23,17 @@ fit_tail(
   threshold = NULL
 )
 
-\method{simulate}{expectail_tail}(object, nsim = 1, seed = NULL, n = nobs(object), ...)
+\method{simulate}{expectail_tail}(object, nsim = 1, seed = NULL, n = NULL, ...)
 
 \method{density}{expectail_tail}(x, loss, ...)
 
 \method{as.matrix}{expectail_tail}(x, draws = 1000, ...)
 
 \method{nobs}{expectail_tail}(object, ...)
+
+\method{quantile}{expectail_tail}(x, probs, ...)
+
+\method{mean}{expectail_tail}(x, ...)
 
 \method{summary}{expectail_tail}(object, ...)
 
@@ -54,7 +60,8 @@ it starts at the next value up. The threshold also holds when a measure is given
 
 \item{object}{A fit.}
 
-\item{nsim, n}{Whole numbers: how many samples, and the losses in each.}
+\item{nsim, n}{Whole numbers: how many samples, and the losses in each. By default there are as many as in the data,
+or one for each law of a \code{\link[=conditional_tail]{conditional_tail()}} that has several.}
 
 \item{seed}{\code{NULL}, or a seed for this call alone.}
 
@@ -63,6 +70,8 @@ it starts at the next value up. The threshold also holds when a measure is given
 \item{loss}{Numeric vector of amounts.}
 
 \item{draws}{A whole number of rows. They repeat about a thousand distinct laws.}
+
+\item{probs}{Numeric vector of levels, strictly between 0 and 1.}
 }
 \value{
 \code{fit_tail()} gives an object of class \code{expectail_tail}, \code{simulate()} a data frame with a column for each
@@ -85,6 +94,8 @@ the error of the fit as well. Values below the threshold are drawn from the data
 \item \code{density()} is the posterior predictive density. Below the threshold it is a histogram, and it leaves out the atoms
 of heaps and of a cap. For counts it is the probability of each whole number.
 \item \code{as.matrix()} gives equally likely draws from the posterior.
+\item \code{quantile()} and \code{mean()} give bare numbers, and warn of any caution. \code{logLik()} refuses, since the law below the
+threshold is that of the data themselves.
 \item \code{summary()} gives quantiles from inside the data to beyond them, and \code{coef()} the threshold and the tail index at
 the edge of the data.
 }

@@ -37,7 +37,8 @@ return_period(
 }
 \arguments{
 \item{x}{Losses, where large values are bad: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame (see
-\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}}.}
+\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}} or
+\code{\link[=conditional_tail]{conditional_tail()}}.}
 
 \item{period}{Numeric vector of years, each longer than the mean time between observations.}
 

@@ -18,7 +18,8 @@ right_endpoint(
 }
 \arguments{
 \item{x}{Losses, where large values are bad: a numeric vector, matrix, \code{ts}, \code{zoo}, \code{xts} or data frame (see
-\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}}.}
+\code{\link[=as_series]{as_series()}}). The measures also take \link{censored_claims}, and a fit from \code{\link[=fit_tail]{fit_tail()}} or
+\code{\link[=conditional_tail]{conditional_tail()}}.}
 
 \item{k}{Whole numbers: how many of the largest observations the tail is fitted to. \code{NULL} lets
 the method choose.}

@@ -1,7 +1,9 @@
-//! Entry points for probabilities, layers, yearly totals and fitted laws, all of which take censored claims.
+//! Entry points for probabilities, layers, yearly totals and fitted laws, all of which take censored claims and
+//! fitted models.
 
 use crate::args::Args;
 use crate::boundary::guard;
+use crate::conditional::{over_model, with_model};
 use crate::failure::Failure;
 use crate::measures::over_series;
 use crate::requests;
@@ -23,6 +25,9 @@ fn rs_covers(args: List) -> Robj {
             None => Cover::Probability { loss: start },
         };
         let covers: Vec<Cover> = args.numbers("start")?.iter().enumerate().map(cover).collect();
+        if args.has("model") {
+            return over_model(args, |model, ks| model.quantity_rows(ks, &covers));
+        }
         over_series(args, |position, data, ks| {
             request.for_task(position).cover_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &covers)
         })
@@ -39,6 +44,9 @@ fn rs_annual(args: List) -> Robj {
             (given.optional("years", Args::number)?, given.optional("freedom", Args::number)?);
         let annual = |&prob: &f64| Annual { measure: request.measure, prob, count, years, freedom };
         let totals: Vec<Annual> = args.numbers("prob")?.iter().map(annual).collect();
+        if args.has("model") {
+            return over_model(args, |model, ks| model.quantity_rows(ks, &totals));
+        }
         over_series(args, |_, data, ks| {
             request.quantity_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &totals)
         })
@@ -55,6 +63,10 @@ fn rs_fitted_laws(args: List) -> Robj {
             (_, Some(length)) => Wanted::Samples(args.count("count")?, length, requests::seed(args)?),
             _ => Wanted::Parameters(args.count("count")?),
         };
+        if args.has("model") {
+            let k = args.optional("k", Args::count)?;
+            return Ok(with_model(args, |model| model.describe(k, &wanted))??.into());
+        }
         let series = args.columns("series")?;
         let mut losses = GivenLosses::new(series.slices()[0], claims.as_ref());
         Ok(describe(

@@ -3,12 +3,10 @@
 use crate::args::Args;
 use crate::boundary::guard;
 use crate::failure::Outcome;
-use crate::models::{cases, predictions, simulations, with_cases};
-use crate::requests;
+use crate::models::{simulations, with_cases};
 use crate::value::Record;
-use expectail_core::conditional::{Case, Fitted};
-use expectail_core::garch::{halts, Fit, Law, Model, Refitting};
-use expectail_core::horizon::{Horizon, Paths};
+use expectail_core::conditional::Case;
+use expectail_core::garch::{halts, Fit, Law, Model};
 use extendr_api::prelude::*;
 use ndarray::Array2;
 
@@ -27,7 +25,7 @@ pub fn model(args: &Args) -> Outcome<Model> {
 }
 
 /// The stored `fit`, run on over its `later` values.
-fn restored(args: &Args) -> Outcome<Fit> {
+pub fn restored(args: &Args) -> Outcome<Fit> {
     let fit = args.nested("fit")?;
     let later = fit.optional("later", Args::numbers)?.unwrap_or(&[]);
     Ok(Fit::restored(model(&fit.nested("model")?)?, fit.numbers("x")?, fit.numbers("coefficients")?, later)?)
@@ -97,37 +95,6 @@ fn rs_garch_covariance(args: List) -> Robj {
     })
 }
 
-// The rows for the cases at `times` of the series, counted from 1. The last time is the next step.
-#[extendr]
-fn rs_predict_garch(args: List) -> Robj {
-    guard(args, |args| {
-        let fitted =
-            Fitted { residuals: args.numbers("residuals")?.to_vec(), censoring: None, cases: cases(args)? };
-        let (fit, times): (Fit, Vec<usize>) =
-            (restored(args)?, args.counts("times")?.iter().map(|time| time - 1).collect());
-        predictions(args, fitted, |_| fit.errors(&times), &Refitting(&fit))
-    })
-}
-
-// The rows for the total of the next `horizon` steps.
-#[extendr]
-fn rs_predict_total(args: List) -> Robj {
-    guard(args, |args| {
-        let (request, fit) = (requests::request(&args.nested("request")?)?, restored(args)?);
-        let (paths, ks) =
-            (Paths::new(args.count("paths")?, args.count("horizon")?), args.optional("k", Args::counts)?);
-        let horizon = Horizon { paths: &paths, dynamics: &fit, fit_error: args.flag("fit_error")? };
-        let rows = horizon.rows(
-            &request,
-            &[request.measure],
-            args.numbers("residuals")?,
-            ks.as_deref(),
-            &requests::levels(args)?,
-        );
-        Ok(Record::new().rows(&rows[0]).finish())
-    })
-}
-
 // Continuations of `steps` values, end to end. `picks` has the replicate of the request whose tail each takes.
 #[extendr]
 fn rs_simulate_garch(args: List) -> Robj {
@@ -144,7 +111,5 @@ extendr_module! {
     fn rs_halted;
     fn rs_residual_count;
     fn rs_garch_covariance;
-    fn rs_predict_garch;
-    fn rs_predict_total;
     fn rs_simulate_garch;
 }

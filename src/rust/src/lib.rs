@@ -12,6 +12,7 @@ mod args;
 mod backtests;
 mod boundary;
 mod claims;
+mod conditional;
 mod dates;
 mod diagnostics;
 mod expectile_regression;

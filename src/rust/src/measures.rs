@@ -2,6 +2,7 @@
 
 use crate::args::Args;
 use crate::boundary::guard;
+use crate::conditional::over_model;
 use crate::failure::Outcome;
 use crate::requests;
 use crate::value::{Record, Value};
@@ -91,6 +92,9 @@ fn rs_portfolio(args: List) -> Robj {
 fn rs_measure(args: List) -> Robj {
     guard(args, |args| {
         let (request, levels) = (requests::request(&args.nested("request")?)?, requests::levels(args)?);
+        if args.has("model") {
+            return over_model(args, |model, ks| model.level_rows(ks, &levels));
+        }
         let (claims, probs) =
             (requests::claims(args)?, levels.iter().map(|it| it.prob).collect::<Vec<f64>>());
         over_series(args, |position, data, ks| match &claims {
@@ -112,6 +116,9 @@ fn rs_matching_level(args: List) -> Robj {
 #[extendr]
 fn rs_right_endpoint(args: List) -> Robj {
     guard(args, |args| {
+        if args.has("model") {
+            return over_model(args, |model, ks| model.endpoint_rows(ks));
+        }
         let request = requests::request(&args.nested("request")?)?;
         over_series(args, |_, data, ks| request.endpoint_rows(data, ks))
     })

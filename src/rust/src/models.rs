@@ -1,11 +1,11 @@
-//! Entry points for regression models, and what all predictions share.
+//! Entry points for regression models, and what all models share.
 
 use crate::args::Args;
 use crate::boundary::guard;
 use crate::failure::Outcome;
 use crate::requests;
 use crate::value::{Record, Value};
-use expectail_core::conditional::{add_bootstrap, Case, FitError, Fitted, Refit};
+use expectail_core::conditional::Case;
 use expectail_core::fit::Tail;
 use expectail_core::interval::resampling::{Resampler, Tails};
 use expectail_core::numerics::linear::Design;
@@ -15,7 +15,7 @@ use expectail_core::regression::{self, Data, Shape};
 use expectail_core::runtime::map;
 use extendr_api::prelude::*;
 
-fn regression_model(args: &Args) -> Outcome<regression::Model> {
+pub fn regression_model(args: &Args) -> Outcome<regression::Model> {
     Ok(match args.text("model")? {
         "censored" => regression::Model::Censored(args.number("censor_at")?),
         "single_index" => regression::Model::SingleIndex(SingleIndex {
@@ -35,7 +35,7 @@ fn regression_model(args: &Args) -> Outcome<regression::Model> {
     })
 }
 
-fn regression_fit<'a>(model: &'a regression::Model, args: &'a Args) -> Outcome<regression::Fit<'a>> {
+pub fn regression_fit<'a>(model: &'a regression::Model, args: &'a Args) -> Outcome<regression::Fit<'a>> {
     let (response, weights) = (args.numbers("y")?, args.numbers("weights")?);
     let data = Data { covariates: Design::new(args.numbers("x")?, response.len()), response, weights };
     Ok(regression::Fit::new(model, data, args.numbers("offset")?)?)
@@ -94,39 +94,6 @@ pub fn cases(args: &Args) -> Outcome<Vec<Case>> {
         .collect())
 }
 
-/// The rows of the request for the `fitted` cases. If they are wanted, `errors` gives the errors of those cases,
-/// and `model` is refitted for a bootstrap.
-pub fn predictions(
-    args: &Args,
-    mut fitted: Fitted,
-    errors: impl FnOnce(&[Case]) -> Vec<FitError>,
-    model: &dyn Refit,
-) -> Outcome<Value> {
-    let (request, levels) = (requests::request(&args.nested("request")?)?, requests::levels(args)?);
-    if request.without_bootstrap().confidence.is_wanted() && args.flag("fit_error")? {
-        let errors = errors(&fitted.cases);
-        fitted.cases.iter_mut().zip(errors).for_each(|(case, error)| case.error = error);
-    }
-    let mut rows =
-        fitted.rows(&request.without_bootstrap(), args.optional("k", Args::counts)?.as_deref(), &levels);
-    if request.is_bootstrap() {
-        add_bootstrap(&request, model, &fitted, &levels, &mut rows);
-    }
-    Ok(Record::new().rows(&rows).finish())
-}
-
-// The rows for each case, whose covariates are `new`. `stored` has the location and scale of the observations.
-#[extendr]
-fn rs_predict_regression(args: List) -> Robj {
-    guard(args, |args| {
-        let (problem, new_cases) = (args.nested("problem")?, cases(args)?);
-        let (model, new) = (regression_model(&problem)?, Design::new(args.numbers("new")?, new_cases.len()));
-        let fit = regression_fit(&model, &problem)?.restored(cases(&args.nested("stored")?)?);
-        let refitting = regression::Refitting::new(&fit, new.reborrow(), args.numbers("offset")?);
-        predictions(args, fit.fitted(new_cases)?, |cases| fit.errors(new, cases), &refitting)
-    })
-}
-
 /// For each of the `picks`, the `outcome` of so many `innovations`. They are drawn from the `residuals`, with the tail
 /// of that replicate of the request.
 pub fn simulations(
@@ -162,6 +129,5 @@ extendr_module! {
     mod models;
     fn rs_regression;
     fn rs_index_cases;
-    fn rs_predict_regression;
     fn rs_simulate_regression;
 }

@@ -228,6 +228,29 @@ impl Estimate {
         }
     }
 
+    /// Adds the `margin` of an independent error to the interval, in quadrature on each side.
+    pub fn widened(self, margin: f64) -> Self {
+        // A shifted interval need not hold its estimate.
+        let holds = (self.lower..=self.upper).contains(&self.value);
+        let centre = if holds { self.value } else { (self.lower + self.upper) / 2.0 };
+        if margin == 0.0 || self.lower.is_nan() {
+            self
+        } else if margin.is_nan() {
+            self.without_interval(Status::NoVariance)
+        } else {
+            let (lower, upper) =
+                (centre - margin.hypot(centre - self.lower), centre + margin.hypot(self.upper - centre));
+            Estimate { lower, upper, ..self }
+        }
+    }
+
+    /// The same with no number below `floor`.
+    pub fn floored(self, floor: f64) -> Self {
+        let [value, lower, upper] =
+            [self.value, self.lower, self.upper].map(|it| if it < floor { floor } else { it });
+        Estimate { value, lower, upper, ..self }
+    }
+
     /// Withdraws the interval of a defined estimate.
     pub fn without_interval(self, reason: Status) -> Self {
         let status = if self.value.is_nan() { self.status } else { reason };

@@ -89,6 +89,10 @@ impl Quantity for Annual {
         Caution::DependentClaims.when(row.inflation > 1.0)
     }
 
+    fn has_own_error(&self) -> bool {
+        self.years.or(self.freedom).is_some()
+    }
+
     /// A rough value orders the laws, and those around each quantile are solved to correct it.
     fn quantiles<const N: usize>(
         &self,

@@ -204,8 +204,7 @@ impl Forecaster {
         }
         // The bootstrap refits the filter, so it cannot be left to the residuals' own method.
         let mut rows = grid.rows(&fitted.residuals, task, Request::without_bootstrap);
-        rows.iter_mut()
-            .for_each(|row| row.1 = case.apply(case.widen(row.1, grid.requests[0].confidence.level)));
+        rows.iter_mut().for_each(|row| row.1 = case.of_row(row.1, grid.requests[0].confidence.level));
         for method in (0..grid.requests.len()).filter(|&method| grid.requests[method].is_bootstrap()) {
             let cells: Vec<usize> = (0..rows.len()).filter(|&cell| grid.method_of(cell) == method).collect();
             let mut own: Vec<Row> = cells.iter().map(|&cell| rows[cell]).collect();

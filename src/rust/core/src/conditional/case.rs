@@ -22,6 +22,16 @@ impl FitError {
         FitError([location * location, location * scale, scale * scale])
     }
 
+    /// The variance of the error in a sum with these slopes in the location and the scale.
+    pub fn variance(self, [of_location, of_scale]: [f64; 2]) -> f64 {
+        let [location, mixed, scale] = self.0;
+        match of_location * of_location * location + of_scale * (2.0 * of_location * mixed + of_scale * scale)
+        {
+            variance if variance <= 0.0 => 0.0,
+            variance => variance,
+        }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         FitError(self.0.map(|entry| entry * factor))
     }
@@ -55,43 +65,24 @@ impl Case {
 
     /// The margin of the fit's error at a `residual`, in the residuals' units.
     pub fn margin(self, residual: f64, conf_level: f64) -> f64 {
-        let [location, mixed, scale] = self.error.0;
-        match location + residual * (2.0 * mixed + residual * scale) {
-            variance if variance <= 0.0 => 0.0,
-            variance => normal_critical_value(conf_level) * variance.sqrt() / self.scale,
-        }
+        normal_critical_value(conf_level) * self.error.variance([1.0, residual]).sqrt() / self.scale
     }
 
-    /// The residuals' `row`, with the fit's error added in quadrature on each side of its interval.
-    pub fn widen(self, row: Estimate, conf_level: f64) -> Estimate {
-        if row.lower.is_nan() {
-            return row;
-        }
-        let margin = self.margin(row.value, conf_level);
-        // A shifted interval need not hold its estimate.
-        let centre = if (row.lower..=row.upper).contains(&row.value) {
-            row.value
-        } else {
-            (row.lower + row.upper) / 2.0
-        };
-        match margin {
-            0.0 => row,
-            _ if margin.is_nan() => row.without_interval(Status::NoVariance),
-            _ => Estimate {
-                lower: centre - margin.hypot(centre - row.lower),
-                upper: centre + margin.hypot(row.upper - centre),
-                ..row
-            },
-        }
+    pub fn has_unsure_scale(self) -> bool {
+        self.error.0[2].sqrt() > MOST_SCALE_ERROR * self.scale
+    }
+
+    /// The estimate for this case, given the residuals' `row`, with the fit's error added to its interval.
+    pub fn of_row(self, row: Estimate, conf_level: f64) -> Estimate {
+        self.apply(if row.lower.is_nan() { row } else { row.widened(self.margin(row.value, conf_level)) })
     }
 
     /// The estimate for this case, given that for the residuals.
     pub fn apply(self, row: Estimate) -> Estimate {
         match self.scale {
-            scale if scale > 0.0 => {
-                let unsure = self.error.0[2].sqrt() > MOST_SCALE_ERROR * scale;
-                row.transformed(self.location, scale).with_cautions(Caution::UnsureScale.when(unsure))
-            }
+            scale if scale > 0.0 => row
+                .transformed(self.location, scale)
+                .with_cautions(Caution::UnsureScale.when(self.has_unsure_scale())),
             scale => {
                 Estimate::missing(if scale.is_nan() { Status::NoInput } else { Status::ScaleNotPositive })
             }

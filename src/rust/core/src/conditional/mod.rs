@@ -1,14 +1,20 @@
 //! Conditional measures under Y = location + scale × ε (Girard, Stupfler and Usseglio-Carleve 2021).
 //!
 //! A model gives residuals and, for each new case, a location and a scale. Any method then gives
-//! the residuals' measure, which every measure here lets one move and rescale.
+//! the residuals' measure, which every measure here lets one move and rescale. Other questions, and losses
+//! that are made of several cases, are answered from the law that the quantiles trace.
 
 mod bootstrap;
 mod case;
+mod combined;
 mod floored;
+mod loss;
+mod traced;
 
 pub use bootstrap::{add_bootstrap, Refit};
 pub use case::{Case, FitError};
+pub use combined::{Combination, SharedVariance};
+pub use loss::{Conditional, Loss};
 
 use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;
@@ -85,9 +91,13 @@ impl Fitted {
         Basis { sample: &censoring.completed, targets, by_case }
     }
 
-    /// The rows for each case, then each of `levels`, then each of `ks` or the automatic k. A censored model
-    /// has upper levels only, and its rows can lie below the limit.
-    pub fn rows(&self, request: &Request, ks: Option<&[usize]>, levels: &[Level]) -> Vec<Row> {
+    /// The rows of the basis's targets, each for each of `ks` or the automatic k.
+    fn residual_rows(
+        &self,
+        request: &Request,
+        ks: Option<&[usize]>,
+        levels: &[Level],
+    ) -> (Basis<'_>, Vec<Row>) {
         let basis = self.basis(request, &levels.iter().map(|level| level.prob).collect::<Vec<f64>>());
         let rows = match self.completed_for(request) {
             Some(censoring) => completed_rows(request, &basis, ks, censoring.observed),
@@ -100,6 +110,13 @@ impl Fitted {
                 )
             }
         };
+        (basis, rows)
+    }
+
+    /// The rows for each case, then each of `levels`, then each of `ks` or the automatic k. A censored model
+    /// has upper levels only, and its rows can lie below the limit.
+    fn rows(&self, request: &Request, ks: Option<&[usize]>, levels: &[Level]) -> Vec<Row> {
+        let (basis, rows) = self.residual_rows(request, ks, levels);
         if basis.by_case {
             let rows = floored::widened(request, &basis, &self.cases, rows);
             let own = rows.chunks(rows.len() / self.cases.len()).zip(&self.cases);
@@ -115,9 +132,8 @@ impl Fitted {
                 .as_mut()
                 .is_some_and(|(limit, tail)| 2 * tail.sample.count_above(case.residual(*limit)) < tail.n());
             let (case, caution) = (*case, Caution::MostlyCensored.when(mostly));
-            rows.iter().map(move |&(k, row)| {
-                (k, case.apply(case.widen(row, request.confidence.level).with_cautions(caution)))
-            })
+            rows.iter()
+                .map(move |&(k, row)| (k, case.of_row(row.with_cautions(caution), request.confidence.level)))
         };
         self.cases.iter().flat_map(of_case).collect()
     }
@@ -130,5 +146,9 @@ fn completed_rows(request: &Request, basis: &Basis, ks: Option<&[usize]>, observ
         return missing_rows(ks, count, Status::LargeK);
     }
     let automatic = |tail: &mut Tail| Ok(request.tail_form().automatic_k(tail)?.min(observed));
-    with_k(&mut tail, ks, count, automatic, |tail, ks| floored::estimates(request, tail, ks, &basis.targets))
+    let probs: Vec<f64> = basis.targets.iter().map(|target| target.prob).collect();
+    with_k(&mut tail, ks, count, automatic, |tail, ks| match basis.by_case {
+        true => floored::estimates(request, tail, ks, &basis.targets),
+        false => request.estimates(tail, ks, &probs),
+    })
 }

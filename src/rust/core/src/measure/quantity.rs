@@ -38,6 +38,11 @@ pub trait Quantity {
         0
     }
 
+    /// Whether it also depends on something that was estimated apart from the law.
+    fn has_own_error(&self) -> bool {
+        false
+    }
+
     /// Its value under any law.
     fn value(&self, body: &mut Body, law: &impl TailLaw, noise: f64) -> f64 {
         self.moment().exists(law.index()).map_or(f64::INFINITY, |()| self.of_law(body, law, noise))

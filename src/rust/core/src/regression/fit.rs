@@ -1,13 +1,14 @@
 //! A model fitted to data: its residuals, its checks, and its cases with their errors.
 
 use super::completion::{completed, highest_bound, Observed};
+use super::line_errors::LineErrors;
 use super::single_index::{IndexFit, SingleIndex};
 use super::{censored, checks, linear, log_scale, Data, Lines};
 use crate::conditional::{Case, Censoring, FitError, Fitted, Refit};
-use crate::numerics::linear::{bilinear, difference, Design};
+use crate::numerics::linear::{difference, Design};
 use crate::numerics::summary::mean;
 use crate::outcome::{require, Fallible, Status};
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
 /// A linear scale below this share of its mean is as good as zero: dividing by it would make an
 /// outlier of an ordinary residual.
@@ -239,50 +240,33 @@ impl<'a> Fit<'a> {
 
     /// The errors of `cases`, whose covariates are `new`.
     pub fn errors(&self, new: Design, cases: &[Case]) -> Vec<FitError> {
-        let unknown = || vec![FitError::UNKNOWN; cases.len()];
-        let covariance = match &self.shape {
-            Shape::Index(fit) => {
-                return on_net_data(&self.data, self.offsets, |data| fit.errors(data, new))
-                    .unwrap_or_else(unknown)
-            }
-            Shape::Linear(Lines { covariance: None, .. }) => return unknown(),
-            Shape::Linear(Lines { covariance: Some(covariance), .. }) => covariance,
+        let errors = match &self.shape {
+            Shape::Index(fit) => on_net_data(&self.data, self.offsets, |data| fit.errors(data, new)),
+            Shape::Linear(_) => self
+                .line_errors(new.reborrow(), cases)
+                .map(|errors| (0..cases.len()).map(|case| errors.of_sums(case, &[[1.0; 2]])).collect()),
         };
-        let (rows, size) = (self.sighted_rows().0, covariance.nrows() / 2);
-        let mean_over_scale = |column: &[f64]| {
-            mean(&rows.iter().map(|&row| column[row] / self.cases[row].scale).collect::<Vec<f64>>())
-        };
-        let absorbed: Vec<f64> = self.data.covariates.columns().map(mean_over_scale).collect();
-        let centres: Vec<f64> = self
-            .data
-            .covariates
-            .columns()
-            .map(|it| mean(&rows.iter().map(|&row| it[row]).collect::<Vec<f64>>()))
-            .collect();
-        let blocks = {
-            let (top, bottom) = covariance.view().split_at(Axis(0), size);
-            let ((of_location, mixed), (_, of_scale)) =
-                (top.split_at(Axis(1), size), bottom.split_at(Axis(1), size));
-            [of_location, mixed, of_scale]
+        errors.unwrap_or_else(|| vec![FitError::UNKNOWN; cases.len()])
+    }
+
+    /// How the errors of those cases go together, if the model is linear and its coefficients are identified.
+    pub fn line_errors<'b>(&'b self, new: Design<'b>, cases: &'b [Case]) -> Option<LineErrors<'b>> {
+        let Shape::Linear(lines) = &self.shape else { return None };
+        let (rows, size) = (self.sighted_rows().0, lines.location.len());
+        let means = |divisor: &dyn Fn(usize) -> f64| {
+            let of_column =
+                |it: &[f64]| mean(&rows.iter().map(|&row| it[row] / divisor(row)).collect::<Vec<f64>>());
+            self.data.covariates.columns().map(of_column).collect()
         };
         let by_means = matches!(self.model, Model::Linear { robust: false, .. });
-        let thinning = f64::from(by_means) * TAIL_EXCESS * (size - 1) as f64 / rows.len() as f64;
-        let error = |(row, case): (usize, &Case)| {
-            let lever: Vec<f64> =
-                new.columns().zip(&absorbed).map(|(column, mean)| column[row] - case.scale * mean).collect();
-            let of_scale: Vec<f64> = if self.shape.has_log_scale() {
-                new.columns()
-                    .zip(&centres)
-                    .map(|(column, centre)| case.scale * (column[row] - centre))
-                    .collect()
-            } else {
-                lever.clone()
-            };
-            let levers = [(&lever, &lever), (&lever, &of_scale), (&of_scale, &of_scale)];
-            FitError(std::array::from_fn(|at| bilinear(levers[at].0, blocks[at], levers[at].1)))
-                + FitError::along(0.0, thinning * case.scale)
-        };
-        cases.iter().enumerate().map(error).collect()
+        Some(LineErrors {
+            covariance: lines.covariance.as_ref()?,
+            absorbed: means(&|row| self.cases[row].scale),
+            centres: lines.log_scale.then(|| means(&|_| 1.0)),
+            thinning: f64::from(by_means) * TAIL_EXCESS * (size - 1) as f64 / rows.len() as f64,
+            new,
+            cases,
+        })
     }
 }
 

@@ -5,6 +5,7 @@ mod checks;
 mod completion;
 pub mod expectile;
 mod fit;
+mod line_errors;
 mod linear;
 mod log_scale;
 mod quantile;

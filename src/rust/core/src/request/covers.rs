@@ -5,18 +5,17 @@
 
 use super::Request;
 use crate::dependence::inflation_of_mean;
-use crate::fit::{GpFit, Losses, Tail};
+use crate::fit::{Losses, Tail};
 use crate::interval::limits::{log_normal_limits, share_limits};
 use crate::interval::Confidence;
 use crate::measure::layer::Cover;
 use crate::measure::quantity::Quantity;
 use crate::measure::Measure;
-use crate::numerics::special::box_cox;
 use crate::numerics::summary::{mean, variance};
 use crate::outcome::{require, Caution, Estimate, Fallible, Status, Store};
 use crate::tail_form::TailForm;
-use crate::tail_law::pieces::{area, Piece};
-use crate::tail_law::{GpTail, TailLaw};
+use crate::tail_law::curve::Curve;
+use crate::tail_law::TailLaw;
 
 /// The step in rarity between the quantiles of a curve, and their number. The last piece goes on without end.
 const STEP: f64 = 0.25;
@@ -27,51 +26,12 @@ const LEAST_HITS: usize = 5;
 /// this many times as much: a 95% interval then covers 90% however the law errs, since it errs on one side.
 const SAMPLE_ALLOWANCE: f64 = 4.0;
 
-/// The law above a threshold that has given quantiles at rarities [`STEP`] apart.
-///
-/// Each piece takes its index from how the gaps grow, so a Pareto or generalized Pareto law comes out exactly.
-struct Curve {
-    pieces: Vec<Piece>,
-}
-
-impl Curve {
-    /// `excesses` starts at the probability `mass`. Where it falls, it is taken to stay level.
-    fn new(mass: f64, excesses: impl Iterator<Item = f64>) -> Curve {
-        let rising = |highest: &mut f64, excess: f64| {
-            *highest = highest.max(excess);
-            Some(*highest)
-        };
-        let nodes: Vec<f64> = excesses.scan(0.0, rising).collect();
-        let gaps: Vec<f64> = nodes.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        // A law with this scale keeps its mass over any finite length.
-        let level = |mass: f64| GpTail { fit: GpFit { gamma: 1.0, scale: 1e300 }, mass };
-        let mut pieces = vec![(0.0, level(mass))];
-        for (node, &gap) in gaps.iter().enumerate().take_while(|gap| nodes[gap.0].is_finite()) {
-            let mass = mass * (-STEP * node as f64).exp();
-            let growth = if node + 1 < gaps.len() { gaps[node + 1] / gap } else { gap / gaps[node - 1] };
-            let gamma = Some(growth.ln() / STEP).filter(|it| it.is_finite()).unwrap_or(0.0);
-            let law = match gap {
-                f64::INFINITY => level(mass),
-                0.0 => GpTail { mass: 0.0, ..level(mass) },
-                _ => GpTail { fit: GpFit { gamma, scale: gap / box_cox(STEP, gamma) }, mass },
-            };
-            pieces.push((nodes[node], law));
-        }
-        Curve { pieces }
-    }
-
-    /// The part of the answer that lies above the `threshold`.
-    fn value(&self, cover: Cover, threshold: f64) -> f64 {
-        let from = (cover.start() - threshold).max(0.0);
-        match cover {
-            Cover::Probability { .. } => {
-                let (start, law) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= from) - 1];
-                law.beyond(from - start).1
-            }
-            Cover::Layer { retention, limit } => {
-                area(self.pieces.iter().copied(), from, retention + limit - threshold)
-            }
-        }
+/// The part of a `cover` that lies above the `threshold`, under a `curve` of excesses.
+fn part_above(curve: &Curve, cover: Cover, threshold: f64) -> f64 {
+    let from = (cover.start() - threshold).max(0.0);
+    match cover {
+        Cover::Probability { .. } => curve.survival(from).0,
+        Cover::Layer { retention, limit } => curve.layer(from, retention + limit - threshold),
     }
 }
 
@@ -96,8 +56,9 @@ impl Request {
         let probs: Vec<f64> = (0..NODES).map(|node| mass * (-STEP * node as f64).exp()).collect();
         let rows = Request { measure: Measure::QUANTILE, ..*self }.estimates(tail, &[k], &probs);
         rows[0].defined()?;
-        let curve =
-            |part: fn(&Estimate) -> f64| Curve::new(mass, rows.iter().map(|row| part(row) - threshold));
+        let curve = |part: fn(&Estimate) -> f64| {
+            Curve::new(0.0, &probs, rows.iter().map(|row| (part(row) - threshold).max(0.0)))
+        };
         let curves = [curve(|row| row.value_or_infinity()), curve(|row| row.lower), curve(|row| row.upper)];
         let status =
             rows.iter().map(|row| row.status).find(|it| ![Status::Ok, Status::Overflow].contains(it));
@@ -115,7 +76,7 @@ impl Request {
                 store(position, Estimate { gamma, ..below });
                 continue;
             }
-            let [value, lower, upper] = [0, 1, 2].map(|which| curves[which].value(cover, threshold));
+            let [value, lower, upper] = [0, 1, 2].map(|which| part_above(&curves[which], cover, threshold));
             let exists = if cover.most().is_infinite() { Measure::Shortfall.exists(gamma) } else { Ok(()) };
             let mut row =
                 Estimate::point(exists.map(|()| below.value + value), gamma).with_cautions(cautions);
@@ -126,7 +87,7 @@ impl Request {
                     Ok((low + lower.min(value * least / mass), high + upper.max(value * most / mass)))
                 });
             }
-            let prob = curves[0].value(Cover::Probability { loss: cover.start() }, threshold);
+            let prob = curves[0].survival(cover.start() - threshold).0;
             store(position, row.with_reach_caution(tail.n(), prob).with_cautions(cover.cautions(&row)));
         }
         Ok(())

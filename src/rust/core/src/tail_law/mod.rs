@@ -1,6 +1,7 @@
 //! Spliced laws: the data up to a threshold, and a fitted law above it. How that law is fitted is not decided here.
 
 pub mod body;
+pub mod curve;
 mod gp;
 pub mod lp;
 pub mod mixtures;

@@ -1,0 +1,219 @@
+#' The tail of a loss, given a model
+#'
+#' `conditional_tail()` turns a regression or an ARMA-GARCH fit into what [fit_tail()] gives. Every measure takes the
+#' result in place of data: [extreme_quantile()] and its kin, [tail_probability()], [layer_premium()], [return_level()],
+#' [annual_risk()] and [right_endpoint()]. `vignette("engineering")` shows it at work.
+#'
+#' `combine` says which loss is meant:
+#' * `"none"` gives a law for each row of `newdata`. Its measures at a level are those of [predict.expectail_model()].
+#' * `"mixture"` is the loss of a row that is drawn at random, such as a day of the year or a policy of a book.
+#' * `"maximum"` is the largest of the rows' losses, which are taken as independent. With a row for each of the next 50
+#'   years, its 0.95 quantile is the level that is exceeded in that time with a chance of 5%. That is the design-life
+#'   level of Rootzen and Katz (2013).
+#'
+#' For low extremes, fit the negative of the response. [tail_index()], [extremal_index()], [matching_level()] and the
+#' checks of a tail describe the model's residuals, and say so in their results.
+#'
+#' @section Years:
+#' A return level, a return period and a year's total take every observation of the year to have the one law. For a
+#' single row, that is a year in which the covariates never change. For a year with seasons, mix the rows of one year.
+#'
+#' `per_year` is the number of such losses in a year, and comes from the dates of the fit's data where it has them.
+#' A maximum of 365 days occurs once a year, and a total of ten trading days about 25 times. Where the data have a row
+#' for each site and time, only the sites in the law are counted. The result shows the number that was used.
+#'
+#' @section How far the interval holds:
+#' Each quantile's interval allows for the error of the residuals' tail and for that of the model, which the rows
+#' share. The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those
+#' three. That is exact for a probability. For a premium, a year's total, or the expectile or shortfall of combined rows
+#' it errs on the wide side, because all quantiles are taken to err together. `vignette("engineering")` has the measured
+#' coverage.
+#'
+#' Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have one
+#' more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life do.
+#'
+#' @inheritParams predict.expectail_model
+#' @param fit A fit from [tail_regression()] or [arma_garch()].
+#' @param combine A string: `"none"`, `"mixture"` or `"maximum"`. The last two need a law for every row.
+#' @param ... Must be empty.
+#' @param k,method,dependence,blocks How the tail of the residuals is fitted, as in [fit_tail()].
+#' @return An object of class `expectail_tail`, with the methods that [fit_tail()] lists, except `as.matrix()`. Where it
+#'   has several laws, `simulate()` and `density()` give the values of one after those of the last. A result has the
+#'   columns of a prediction. That of combined rows keeps the covariates that are the same in all of them.
+#' @examples
+#' set.seed(1)
+#' sea <- data.frame(year = 1951:2020)
+#' sea$level <- 100 + 0.4 * (sea$year - 1950) - 12 * log(rexp(70))
+#' fit <- tail_regression(level ~ year, sea)
+#' return_level(conditional_tail(fit, data.frame(year = c(1970, 2020))), period = 100)
+#'
+#' life <- conditional_tail(fit, data.frame(year = 2021:2025), combine = "maximum")
+#' extreme_quantile(life, 0.95)
+#'
+#' dax <- arma_garch(as_losses(EuStockMarkets)[, "DAX"], arma = c(0, 0))
+#' tail_probability(conditional_tail(dax, horizon = 10), loss = 0.1)
+#' @export
+conditional_tail <- function(fit, newdata = NULL, horizon = 1, combine = c("none", "mixture", "maximum"), ..., k = NULL,
+                             method = via_splice(), dependence = "none", blocks = NULL, fit_error = TRUE,
+                             paths = 40000) {
+  if (missing(fit) || !inherits(fit, "expectail_model")) {
+    given <- if (!missing(fit)) fit
+    refuse_argument("fit", "a fit from tail_regression() or arma_garch()", given, remedy = "For data, use fit_tail().")
+  }
+  check_call(fit, ...)
+  combine <- check_choice(combine, c("none", "mixture", "maximum"), "combine")
+  unnamed <- missing(horizon) && !"newdata" %in% names(sys.call())
+  model <- new_cases(fit, newdata, horizon, paths, unnamed, far_outside)
+  cases <- model$cases
+  if (combine != "none") check_combinable(cases, combine)
+  series <- conditional_series(model$fit, cases, fit_error, if (length(cases$scale) > 1) combine else "none")
+  bare <- structure(list(series = series), class = "expectail_tail")
+  tail <- fit_tail(bare, k, method, dependence, blocks)
+  warn_of_range(cases$labels[which(cases$outside & cases$scale > 0)])
+  # The method chooses its k for each tail that is asked about, as it does in predict().
+  replace(tail, "k", list(k))
+}
+
+# The share of its fitted range by which a covariate may leave that range without a caution. Next year is not far beyond
+# a record of decades, nor is a day that the record happens to lack.
+far_outside <- 0.1
+
+check_combinable <- function(cases, combine) {
+  if (isTRUE(cases$horizon > 1)) {
+    refuse(
+      "argument", sprintf("`combine = \"%s\"` needs rows of a regression, and a `horizon` adds up steps.", combine),
+      "Drop one of them."
+    )
+  }
+  lacking <- which(!(cases$scale > 0) %in% TRUE)
+  if (length(lacking) > 0) {
+    reason <- c(stats::na.omit(cases$reason[lacking]), status_text("ScaleNotPositive"))[1]
+    refuse(
+      "data", sprintf(
+        "The %s needs a law for every row, and there is none in %s: %s.",
+        combine, enumerate(paste("row", cases$labels[lacking])), reason
+      ),
+      status_remedy(reason)
+    )
+  }
+}
+
+#' The data of a `fit` as one series, whose record says which loss a measure is to be of
+#' @param cases A list of `labels`, `location` and `scale`. For an ARMA-GARCH fit it has their `times`, and optionally a
+#'   `horizon` and its `paths`. For a regression it has the `new` covariates and their `offset`, and optionally the raw
+#'   `variables`, the `reason` that a case cannot be served and whether it is `outside` the fitted range.
+#' @noRd
+conditional_series <- function(fit, cases, fit_error = TRUE, combine = "none") {
+  record <- new_record(if (is_regression(fit)) fit$problem$y else fit$x, doubts = as.list(fit[["doubts"]]))
+  record$screened <- TRUE
+  record$conditional <- list(fit = fit, cases = cases, fit_error = check_flag(fit_error, "fit_error"), combine = combine)
+  label <- sprintf("%s of %s rows", combine, with_commas(length(cases$scale)))
+  `names<-`(list(record), if (combine == "none") cases$labels[1] else label)
+}
+
+# NULL for plain series. A conditional tail is always one series.
+conditional_of <- function(series) {
+  series[[1]][["conditional"]]
+}
+
+# The name of each law that a measure of the `series` answers for.
+law_names <- function(series) {
+  model <- conditional_of(series)
+  if (identical(model$combine, "none")) as.character(model$cases$labels) else names(series)
+}
+
+# Whether the law is known only through its quantiles, whatever the measure.
+is_traced <- function(model) {
+  !is.null(model) && (model$combine != "none" || isTRUE(model$cases$horizon > 1))
+}
+
+# The residuals of a conditional tail, for a question that the location and the scale have no part in.
+residual_series <- function(series) {
+  fit <- conditional_of(series)$fit
+  doubts <- Filter(is.character, series[[1]]$doubts)
+  doubts[model_cautions(fit)] <- lapply(caution_table[model_cautions(fit)], `[`, 2)
+  list(residuals = new_record(timed_residuals(fit), doubts = doubts, screened = TRUE))
+}
+
+# A conditional tail as the core reads it, or NULL for plain series.
+core_model <- function(series) {
+  model <- conditional_of(series)
+  if (is.null(model)) {
+    return(NULL)
+  }
+  fit <- model$fit
+  cases <- lapply(model$cases[c("location", "scale")], unname)
+  own <- if (is_regression(fit)) {
+    c(list(problem = solved_problem(fit), stored = fit[c("location", "scale")]), model$cases[c("new", "offset")])
+  } else {
+    list(fit = stored_garch(fit), residuals = fit$residuals, times = model$cases$times, paths = model$cases$paths)
+  }
+  c(own, cases, model[c("fit_error", "combine")], horizon = model$cases$horizon %||% 1L)
+}
+
+# Refuses what the core cannot do for the conditional tail `model`.
+check_model_request <- function(model, request, levels) {
+  censored <- !is.null(model$fit$problem$censor_at)
+  if (censored && any(levels$lower == 1)) {
+    refuse("level", "`level` must be above 0.5 for a censored model.", "Its lower tail is not observed.")
+  }
+  if (request$interval == "bootstrap" && !is_traced(model)) {
+    count <- length(model$cases$scale)
+    values <- request$replicates * (5 * count + length(levels$level) * (if (censored) 2 * count else 1) + 8)
+    check_size(values, 8, "bootstrap values", "Use fewer `replicates` or cases.")
+  }
+}
+
+# The result frame for the core's `rows` of a conditional tail, with its cases and the cautions of its model.
+conditional_estimate <- function(rows, series, request, levels, source) {
+  model <- conditional_of(series)
+  names <- law_names(series)
+  cases <- if (model$combine == "none") model$cases else shared_case(model$cases)
+  result <- new_estimate(
+    rows, structure(rep(length(model$fit$residuals), length(names)), names = names), request$measure$name,
+    request$method$label, levels$level, request$interval, request$conf_level, if (length(names) == 1) source
+  )
+  case <- rep(seq_along(names), each = nrow(result) / length(names))
+  defined <- !is.na(result$estimate)
+  caution <- result$caution
+  outside <- which(cases$outside[case] & defined)
+  caution[outside] <- add_caution(caution[outside], "OutsideRange")
+  for (code in model_cautions(model$fit)) {
+    caution[defined] <- add_caution(caution[defined], code)
+  }
+  unserved <- which(!is.na(cases$reason[case]))
+  columns <- list(
+    status = replace(result$status, unserved, cases$reason[case][unserved]),
+    caution = doubt_column(series[[1]]$doubts, caution, !(result$level < 0.5) %in% TRUE),
+    case = case, location = unname(cases$location[case]), scale = unname(cases$scale[case])
+  )
+  if (isTRUE(cases$horizon > 1)) columns$horizon <- rep(cases$horizon, length(case))
+  with_covariates(with_columns(result, columns), cases[["variables"]] %||% list())
+}
+
+# What combined `cases` have in common, in the form of one case.
+shared_case <- function(cases) {
+  variables <- lapply(Filter(Negate(varies), cases[["variables"]]), `[`, 1)
+  list(location = NA_real_, scale = NA_real_, outside = any(cases$outside), variables = variables)
+}
+
+# What a printed conditional tail is the law of.
+conditional_title <- function(model) {
+  count <- with_commas(length(model$cases$scale))
+  switch(model$combine,
+    mixture = sprintf("The tail of a loss from one of %s rows, drawn at random.", count),
+    maximum = sprintf("The tail of the largest of the independent losses of %s rows.", count),
+    if (is_regression(model$fit)) {
+      sprintf("The tail of `%s` in each case of a regression.", deparse1(model$fit$terms[[2]]))
+    } else if (model$cases$horizon > 1) {
+      sprintf("The tail of the total of the next %d losses.", model$cases$horizon)
+    } else {
+      "The tail of the next loss."
+    }
+  )
+}
+
+# The number of observations that go into one loss of the conditional tail `model`, or of a plain fit.
+steps_per_loss <- function(model) {
+  if (identical(model$combine, "maximum")) length(model$cases$scale) else model$cases$horizon %||% 1
+}
