@@ -46,7 +46,7 @@ caution_table <- list(
   )),
   UnsureScale = c("scale barely known", paste(
     "few observations bear on the scale of such a case, so the interval can be far too narrow.",
-    "Merge rare levels of a factor, or use fewer covariates."
+    "Merge rare levels of a factor, use fewer covariates, or stay nearer to the data."
   )),
   MostlyCensored = c("mostly censored", paste(
     "most responses of such a case are censored, and this method rescales the level as if few were.",

@@ -8,7 +8,8 @@
 #' * How likely is a loss, how often does it come, and what does it cost? [tail_probability()], [return_level()],
 #'   [layer_premium()], [annual_risk()].
 #' * Where does the risk come from? [portfolio_risk()], [marginal_shortfall()].
-#' * How does it depend on covariates, or on today? [expectile_regression()], [tail_regression()], [arma_garch()].
+#' * How does it depend on covariates, or on today? [expectile_regression()], [tail_regression()], [arma_garch()],
+#'   [conditional_tail()].
 #' * Would the forecasts have worked? [backtest()].
 #' * Do the assumptions hold? [tail_diagnostics()].
 #'

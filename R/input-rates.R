@@ -22,7 +22,7 @@ with_rates <- function(series, per_year) {
   hidden <- losses_per_claim(series)
   Map(function(record, rate) {
     record$rate <- list(per_year = check_number(rate, "per_year", 0) * hidden$ratio, hidden = hidden$variance)
-    record
+    with_doubts(record, list(UnsureRate = stated_rate_doubt(record, rate)))
   }, series, per_year)
 }
 

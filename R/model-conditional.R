@@ -93,7 +93,7 @@ check_combinable <- function(cases, combine) {
         "The %s needs a law for every row, and there is none in %s: %s.",
         combine, enumerate(paste("row", cases$labels[lacking])), reason
       ),
-      status_remedy(reason)
+      if (anyNA(cases$scale)) "Correct or drop those rows." else "Fit with `scale_link = \"log\"`, which keeps it positive."
     )
   }
 }

@@ -35,7 +35,8 @@ with_model_rate <- function(record) {
   covers <- list(unit = 1, missing = calendar$dropped, doubt = calendar$doubt)
   if (by_site) covers$missing <- setdiff(covers$missing, years)
   key <- list(column = if (is_regression(model$fit)) deparse1(model$fit$terms[[2]]) else model$fit$series)
-  dated <- with_estimated_rate(new_record(record$values, key, times = if (by_site) unique(years) else years, covers = covers))
+  times <- if (by_site) unique(years) else years
+  dated <- with_estimated_rate(new_record(record$values, key, times = times, covers = covers))
   sites <- if (by_site && model$combine != "none") length(unique(model$cases$variables[[site]])) else 1
   record$rate <- dated$rate
   record$rate$per_year <- dated$rate$per_year * sites / steps_per_loss(model)
@@ -48,4 +49,19 @@ with_model_rate <- function(record) {
       mean(repeats)
     )
   })))
+}
+
+# The doubt about a stated `per_year` that looks like a count of single observations, where a loss is made of several.
+stated_rate_doubt <- function(record, per_year) {
+  steps <- steps_per_loss(record[["conditional"]])
+  if (steps == 1) {
+    return(NULL)
+  }
+  dated <- tryCatch(with_model_rate(record)$rate$per_year, expectail_error = function(error) NULL)
+  if (if (is.null(dated)) round(per_year) %in% 240:366 else per_year > sqrt(steps) * dated) {
+    sprintf(
+      "Each loss is made of %d observations, and a year was given %g such losses. For %g observations, give %s.",
+      steps, per_year, per_year, sprintf("`per_year = %.4g`", per_year / steps)
+    )
+  }
 }

@@ -123,7 +123,7 @@ simulate.expectail_tail <- function(object, nsim = 1, seed = NULL, n = NULL, ...
 #' @importFrom stats density
 #' @export
 density.expectail_tail <- function(x, loss, ...) {
-  check_dots_empty(...)
+  check_call(x, ...)
   check_rows(law_names(stored_series(x$series)), check_amounts(loss, "loss"), NULL)
   fitted_laws(x, loss = as.double(loss))[, 1]
 }
@@ -200,7 +200,7 @@ mean.expectail_tail <- function(x, ...) {
 
 #' @export
 logLik.expectail_tail <- function(object, ...) {
-  check_format(object)
+  check_call(object, ...)
   refuse(
     "undefined", "A tail fit has no likelihood to compare, since its law below the threshold is the data themselves.",
     "Compare methods with backtest() or simulation_study()."

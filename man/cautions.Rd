@@ -39,7 +39,7 @@ gives such a caution as a warning.
 \item \code{NoJointExtremes}, "no joint extremes": this estimator needs the firm and the market to be extreme together, and the data speak against that. It is then too high. via_splice() does not assume it.
 \item \code{BentExposure}, "bent exposure": the firm's losses on the market's worst days do not lie on a line, so the line misleads beyond them. Try a smaller \code{k}, and compare via_sample() at a lower level.
 \item \code{AnchorsDisagree}, "anchors disagree": the estimate from the order statistic lies outside this interval. An Lp-quantile is a biased anchor where the mean is far from zero: compare \code{anchor = "quantile"}, or via_splice().
-\item \code{UnsureScale}, "scale barely known": few observations bear on the scale of such a case, so the interval can be far too narrow. Merge rare levels of a factor, or use fewer covariates.
+\item \code{UnsureScale}, "scale barely known": few observations bear on the scale of such a case, so the interval can be far too narrow. Merge rare levels of a factor, use fewer covariates, or stay nearer to the data.
 \item \code{MostlyCensored}, "mostly censored": most responses of such a case are censored, and this method rescales the level as if few were. via_splice() takes each case's own censored law.
 \item \code{Halted}, "halt left out": the window has a run of equal values, as in a halt of trading, which was left out.
 \item \code{BentContribution}, "bent contribution": an asset's losses on the portfolio's worst days do not lie on a line, as with an option. Its contribution, and with it the others', can be far off beyond the data.

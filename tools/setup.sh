@@ -147,7 +147,7 @@ install_package() {
 }
 
 need_vignette_tools() {
-    need_r_packages knitr rmarkdown ggplot2 generics dplyr MASS survival
+    need_r_packages knitr rmarkdown ggplot2 generics dplyr MASS survival evd tseries
     need_command pandoc pandoc
 }
 

@@ -97,3 +97,16 @@ test_that("a threshold stands for the number of values above it", {
   claims <- survival::Surv(pmin(rivers, 1500), rivers < 1500)
   expect_equal(fit_tail(claims, threshold = 602)$k, sum(rivers > 602 & rivers < 1500))
 })
+
+test_that("quantile() and mean() give the fit's own numbers, and logLik() refuses", {
+  set.seed(12)
+  x <- rlnorm(3000, 0, 0.5)
+  fit <- fit_tail(x)
+  expect_equal(quantile(fit, c(0.5, 0.999)), setNames(extreme_quantile(x, c(0.5, 0.999))$estimate, c("50%", "99.9%")))
+  expect_close(mean(fit), mean(x), 0.003)
+  expect_warning(quantile(fit, 1 - 1e-9), class = "expectail_warning_caution")
+  expect_refusal(quantile(fit), "argument", "`probs` is missing")
+  expect_refusal(quantile(fit, 1), "level", "between 0 and 1")
+  expect_refusal(mean(fit_tail(x, method = via_gp())), "argument", "the tail alone")
+  expect_refusal(AIC(fit), "undefined", "no likelihood")
+})
