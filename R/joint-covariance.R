@@ -28,6 +28,7 @@
 #' @param estimator A string: the estimator of [tail_index()], for `what = "index"`.
 #' @param na.rm Logical. Should times at which any series is missing be dropped?
 #' @param object A result with intervals.
+#' @param complete Logical. `FALSE` leaves out the rows that have no estimate, which are otherwise refused.
 #' @param ... Must be empty.
 #' @return `compare_tails()` gives an `htest`, and `vcov()` a matrix with the names of `coef()`.
 #' @examples
@@ -90,14 +91,14 @@ compare_tails <- function(x, what = c("expectile", "quantile", "index"), level =
 #' @rdname compare_tails
 #' @importFrom stats vcov
 #' @export
-vcov.expectail_estimate <- function(object, ...) {
+vcov.expectail_estimate <- function(object, ..., complete = TRUE) {
   check_result(object)
   check_dots_empty(...)
+  names <- names(stats::coef(object, complete = complete))
+  object <- object[reported(object$estimate, complete), ]
   correlation <- row_correlation(object)
   errors <- standard_errors(object)
-  covariance <- outer(errors, errors) * correlation
-  dimnames(covariance) <- rep(list(row_labels(object)), 2)
-  covariance
+  `dimnames<-`(outer(errors, errors) * correlation, list(names, names))
 }
 
 # Some methods have intervals that are normal on the log scale. Others give the geometric mean of their two sides.

@@ -35,10 +35,12 @@
 #' @param leverage Logical. Should losses raise the variance by more than gains do?
 #' @param na.rm Logical. Should missing values be dropped, and the series closed up?
 #' @param object A fit.
+#' @inheritParams expectail_regression
 #' @param ... Must be empty.
 #' @return A fit of class `expectail_arma_garch`: see [expectail_model] and [expectail_garch] for its methods.
 #'   `logLik()` is the
-#'   quasi-likelihood, and `vcov()` the sandwich covariance of the coefficients.
+#'   quasi-likelihood, and `vcov()` the sandwich covariance of the coefficients, from which `confint()` takes
+#'   normal intervals.
 #' @examples
 #' fit <- arma_garch(as_losses(EuStockMarkets)[, "DAX"])
 #' fit
@@ -153,16 +155,23 @@ logLik.expectail_arma_garch <- function(object, ...) {
 
 #' @rdname arma_garch
 #' @export
-vcov.expectail_arma_garch <- function(object, ...) {
+vcov.expectail_arma_garch <- function(object, ..., complete = TRUE) {
   check_call(object, ...)
-  terms <- names(object$coefficients)
+  terms <- names(stats::coef(object, complete = complete))
   kept <- seq_along(terms) + !object$model$include_mean
   covariance <- call_core(rs_garch_covariance, fit = stored_garch(object))
   structure(covariance[kept, kept, drop = FALSE], dimnames = list(terms, terms))
 }
 
+#' @rdname arma_garch
 #' @export
-coef.expectail_arma_garch <- function(object, ...) {
+confint.expectail_arma_garch <- function(object, parm, level = 0.95, ...) {
   check_call(object, ...)
-  object$coefficients
+  coefficient_limits(model_table(object), parm, level)
+}
+
+#' @export
+coef.expectail_arma_garch <- function(object, ..., complete = TRUE) {
+  check_call(object, ...)
+  object$coefficients[reported(object$coefficients, complete)]
 }

@@ -12,6 +12,29 @@
 #' it draws the `"curves"` over the data, with other covariates at their medians or commonest values. Of more than
 #' four curves, the outer two have bands.
 #'
+#' An expectile is not a law, so there is no `simulate()`. [tail_regression()] has one.
+#'
+#' @section Other packages:
+#' The covariances of the package sandwich serve a fit at one level: `sandwich()`, `vcovHC()`, `vcovCL()` for clusters,
+#' `vcovHAC()` and `NeweyWest()`. They see it as least squares with its final asymmetric weights, and so do
+#' `hatvalues()` and `car::vif()`. For independent rows, `vcovHC()` is the fit's own `vcov()`. `vcovBS()` fits again to
+#' resampled rows or clusters, and also gives the joint covariance of several levels.
+#'
+#' The tests `coeftest()`, `coefci()` and `waldtest()` of lmtest, and `linearHypothesis()`, `deltaMethod()` and
+#' `Anova()` of car, take any of these covariances, or else the fit's own. `waldtest()` and `Anova()` need one level,
+#' and no missing coefficient. The others take several levels, under the names `level:term`. They use the residual
+#' degrees of freedom, so far from the mean `summary()` and `confint()` are more cautious.
+#'
+#' At level 0.5 and with the same covariance, the results are those for [lm()]. Some limits remain:
+#'
+#' * As for [glm()], the default of `vcovCL()` is `type = "HC0"`, where `lm()` has `"HC1"`. Its clustered `"HC2"` and
+#'   `"HC3"` do not hold under asymmetric weights, and are refused except at level 0.5 with no weight of 0.
+#' * Rows of weight 0 add nothing to a covariance, but they and their clusters count in the small-sample factors of
+#'   `vcovCL()` and `vcovHAC()`. The latter takes the rows as they stand, unless it is given `order.by`.
+#' * `vcovOPG()` needs a likelihood, and is refused. So is `car::Boot()` of residuals, or of a fit that left rows out.
+#' * The diagnostics of lmtest, such as `bptest()`, `dwtest()` and `resettest()`, fit the formula again by least
+#'   squares. They test that fit, whatever the level.
+#'
 #' @inheritParams expectail_regression
 #' @param x,object A fit.
 #' @param newdata A data frame of new cases; by default the observations.
@@ -30,14 +53,18 @@
 #' summary(fit)
 #' plot(predict(fit, data.frame(wt = 2:5)))
 #' plot(update(fit, level = 5:15 / 20))
+#' @examplesIf requireNamespace("sandwich", quietly = TRUE) && requireNamespace("lmtest", quietly = TRUE)
+#' growth <- expectile_regression(weight ~ Time + Diet, ChickWeight, level = 0.75)
+#' lmtest::coeftest(growth, sandwich::vcovCL, cluster = ~Chick)
 #' @name expectail_expectile_fit
 NULL
 
 #' @rdname expectail_expectile_fit
 #' @export
-coef.expectail_expectile_fit <- function(object, ...) {
+coef.expectail_expectile_fit <- function(object, ..., complete = TRUE) {
   check_call(object, ...)
-  object$coefficients
+  values <- as.matrix(object$coefficients)
+  one_or_many(values[reported(values[, 1], complete), , drop = FALSE])
 }
 
 # The names of all coefficients, level after level.
@@ -48,7 +75,7 @@ level_terms <- function(fit) {
 
 #' @rdname expectail_expectile_fit
 #' @export
-vcov.expectail_expectile_fit <- function(object, ...) {
+vcov.expectail_expectile_fit <- function(object, ..., complete = TRUE) {
   check_call(object, ...)
   basis <- object$basis
   names <- level_terms(object)
@@ -56,8 +83,7 @@ vcov.expectail_expectile_fit <- function(object, ...) {
   inner <- if (length(object$level) == 1) {
     matrix(basis$covariance, nrow(basis$map))
   } else {
-    model <- list(y = as.double(object$frame[[1]]), weights = model_weights(object$frame), offset = own_offset(object))
-    model$x <- stats::model.matrix(object)
+    model <- own_model(object)
     expectile_core(rs_expectile_covariance, object, model, level = object$level, coefficients = basis$coefficients)
   }
   mapped <- function(values) matrix(basis$map %*% matrix(values, nrow(basis$map)), nrow(values))
@@ -65,7 +91,14 @@ vcov.expectail_expectile_fit <- function(object, ...) {
   covariance[!is.na(object$coefficients), !is.na(object$coefficients)] <- mapped(t(mapped(inner)))
   unknown <- which(object$freedom == 0)
   covariance[unknown, ] <- covariance[, unknown] <- NA
-  covariance
+  kept <- reported(c(object$coefficients), complete)
+  covariance[kept, kept, drop = FALSE]
+}
+
+# The rows of a fit, as `read_model()` gave them.
+own_model <- function(fit) {
+  x <- stats::model.matrix(fit)
+  list(y = as.double(fit$frame[[1]]), x = x, weights = model_weights(fit$frame), offset = own_offset(fit))
 }
 
 # The standard errors of the combinations of coefficients in the rows of `x`, with a column for each level.
@@ -190,12 +223,10 @@ counted_design <- function(fit) {
 }
 
 # Whether each row of `x` breaks a collinearity of the design, so that a missing coefficient would matter to it.
-inestimable <- function(fit, x) {
-  kept <- fit$basis$kept
+inestimable <- function(fit, x, kept = fit$basis$kept, own = counted_design(fit)) {
   if (length(kept) == ncol(x)) {
     return(FALSE)
   }
-  own <- counted_design(fit)
   aliases <- qr.coef(qr(own[, kept, drop = FALSE], tol = 0), own[, -kept, drop = FALSE])
   rest <- abs(x[, -kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
   rowSums(rest > 1e-6 * rep(apply(abs(own[, -kept, drop = FALSE]), 2, max), each = nrow(x))) > 0

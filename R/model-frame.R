@@ -40,6 +40,16 @@ read_model <- function(call, formula, data, na.action, caller) {
   list(y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts)
 }
 
+# The model frame that the call of a `fit` makes of other `data`. New cases need no response, weights or subset.
+frame_of_data <- function(fit, data) {
+  observed <- any(all.vars(fit$terms[[2]]) %in% names(data))
+  terms <- if (observed) fit$terms else stats::delete.response(fit$terms)
+  own <- as.list(fit$call)[intersect(c(if (observed) c("subset", "weights", "offset"), "na.action"), names(fit$call))]
+  frame <- do.call(stats::model.frame, c(list(terms, data, xlev = fit$xlevels), own), envir = environment(terms))
+  stats::.checkMFClasses(attr(terms, "dataClasses"), frame)
+  frame
+}
+
 as_variables <- function(data) {
   if (is.list(data) || is.environment(data) || is.null(data)) data else as.data.frame(data)
 }

@@ -14,13 +14,15 @@
 #' @param object A fit from [arma_garch()].
 #' @param newdata `NULL`, or one series of later losses.
 #' @param ... For `update()`, the arguments of [arma_garch()] that are to change. Otherwise it must be empty.
+#' @param evaluate Logical. `FALSE` gives the call in place of the new fit. Unless `x` changes, it holds the series.
 #' @inheritParams expectail_model
 #' @param nsim A whole number of continuations.
 #' @param seed `NULL`, or a seed that is set for this call only.
 #' @param horizon A whole number: the steps of each continuation.
 #' @return `sigma()`, `fitted()` and `residuals()` give the scale, location and standardised residual of each
 #'   observation, or of each new one. Each scale and location is a forecast from the observations before it.
-#'   `update()` gives a new fit, and `simulate()` a data frame with a column for each continuation.
+#'   `update()` gives a new fit, and `simulate()` a data frame with a column for each continuation, and the
+#'   attribute `"seed"` that [simulate()] describes.
 #' @examples
 #' dax <- as_losses(EuStockMarkets)[, "DAX"]
 #' fit <- arma_garch(dax[1:1800], arma = c(0, 0))
@@ -79,12 +81,12 @@ residuals.expectail_arma_garch <- function(object, newdata = NULL, type = c("sta
 #' @rdname expectail_garch
 #' @importFrom stats update
 #' @export
-update.expectail_arma_garch <- function(object, ...) {
-  check_format(object)
-  changes <- list(...)
+update.expectail_arma_garch <- function(object, ..., evaluate = TRUE) {
+  changes <- if (check_flag(evaluate, "evaluate")) list(...) else as.list(match.call(expand.dots = FALSE)$...)
   if (length(changes) > 0 && !all(nzchar(names(changes) %||% ""))) {
     refuse("argument", "The arguments of update() must be named.", "For new data, use `x = `.")
   }
+  check_call(object, ..., .known = names(formals(arma_garch)))
   model <- object$model
   own <- new_record(
     object$x,
@@ -95,7 +97,8 @@ update.expectail_arma_garch <- function(object, ...) {
     likelihood = model$likelihood, include_mean = model$include_mean, leverage = isTRUE(model$leverage),
     na.rm = isTRUE(object[["na_rm"]])
   )
-  do.call(arma_garch, c(changes, settings[setdiff(names(settings), names(changes))]))
+  arguments <- c(changes, settings[setdiff(names(settings), names(changes))])
+  if (evaluate) do.call(arma_garch, arguments) else as.call(c(quote(expectail::arma_garch), arguments))
 }
 
 #' @rdname expectail_garch

@@ -16,19 +16,37 @@ critical_values <- function(conf_level, freedom) {
   stats::qt((1 + conf_level) / 2, distinct)[match(freedom, distinct)]
 }
 
-# What confint() gives for the rows `parm` of a `table`, which are picked by number, by their `names` or by their term.
+# What confint() gives for the rows `parm` of a `table`, which have these `names`.
 coefficient_limits <- function(table, parm, level, names = table$term) {
   level <- check_probability(level, "level")
   limits <- table$estimate + outer(critical_values(level, table$df) * table$std.error, c(-1, 1))
   dimnames(limits) <- list(names, limit_names(level))
+  picked_limits(limits, parm, table$term)
+}
+
+# The rows `parm` of the `limits`, picked as R indexes a vector, or by their `terms`. Each must exist.
+picked_limits <- function(limits, parm, terms = NULL) {
   if (missing(parm)) {
     return(limits)
   }
-  if (!all(parm %in% if (is.character(parm)) c(names, table$term) else seq_along(names))) {
-    refuse_argument("parm", "numbers or names of coefficients", parm)
+  names <- rownames(limits)
+  valid <- if (is.numeric(parm)) {
+    all(parm %in% 0:nrow(limits)) || all(-parm %in% 0:nrow(limits))
+  } else if (is.logical(parm)) {
+    !anyNA(parm) && length(parm) %in% c(1, nrow(limits))
+  } else {
+    is.null(parm) || is.character(parm) && all(parm %in% c(names, terms))
   }
-  rows <- if (is.character(parm)) unlist(lapply(parm, function(it) which(names == it | table$term == it))) else parm
-  limits[rows, , drop = FALSE]
+  if (!valid) {
+    refuse_argument("parm", "names of coefficients, their row numbers (all of one sign), or a flag for each", parm)
+  }
+  rows_of <- function(name) if (name %in% names) match(name, names) else which(terms == name)
+  limits[if (is.character(parm)) unlist(lapply(parm, rows_of)) else parm, , drop = FALSE]
+}
+
+# Which of the `estimates` coef() and vcov() report: all if they are to be `complete`, and else those that exist.
+reported <- function(estimates, complete) {
+  check_flag(complete, "complete") | !is.na(estimates)
 }
 
 limit_names <- function(conf_level) {

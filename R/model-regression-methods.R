@@ -13,13 +13,19 @@
 #' @param object,formula A fit.
 #' @param part A string: the coefficients of the `"location"`, of the `"scale"`, or `"both"`, which are named
 #'   `part:term`. Under a log link the second are those of the scale's logarithm.
-#' @param parm Names or numbers of coefficients; by default all.
+#' @param parm Names or numbers of coefficients, negative numbers of those to leave out, or a logical vector. The
+#'   default is all.
+#' @param complete Logical. Should a coefficient that the other terms determine be kept, as `NA`? Only an expectile
+#'   regression can have one.
+#' @param data A data frame to read in place of the fitted one, with the fit's factor levels, contrasts and bases. As
+#'   for [lm()], the fit's `subset` and `na.action` apply. If it lacks the response, only the latter does.
 #' @param level A number: the confidence level.
 #' @param nsim A whole number of samples.
 #' @param seed `NULL`, or a seed that is set for this call only.
 #' @param newdata A data frame of new cases; by default the observations.
 #' @param ... Must be empty.
-#' @return What the methods for `lm` give, but `sigma()` gives the scale of each observation.
+#' @return What the methods for `lm` give, but `sigma()` gives the scale of each observation. Simulations have the
+#'   attribute `"seed"` that [simulate()] describes.
 #' @examples
 #' set.seed(1)
 #' claims <- data.frame(age = runif(1000))
@@ -42,16 +48,18 @@ part_positions <- function(fit, part) {
 
 #' @rdname expectail_regression
 #' @export
-coef.expectail_regression <- function(object, part = c("location", "scale", "both"), ...) {
+coef.expectail_regression <- function(object, part = c("location", "scale", "both"), ..., complete = TRUE) {
   check_call(object, ...)
+  check_flag(complete, "complete")
   positions <- part_positions(object, part)
   structure(c(object$coefficients, object$scale_coefficients)[positions], names = names(positions))
 }
 
 #' @rdname expectail_regression
 #' @export
-vcov.expectail_regression <- function(object, part = c("location", "scale", "both"), ...) {
+vcov.expectail_regression <- function(object, part = c("location", "scale", "both"), ..., complete = TRUE) {
   check_call(object, ...)
+  check_flag(complete, "complete")
   positions <- part_positions(object, part)
   map <- kronecker(diag(if (object$model == "single_index") 1 else 2), object$basis$map)
   # A fit in a format before 3 has none stored.
@@ -71,8 +79,11 @@ confint.expectail_regression <- function(object, parm, level = 0.95, part = c("l
 #' @rdname expectail_regression
 #' @importFrom stats model.frame
 #' @export
-model.frame.expectail_regression <- function(formula, ...) {
+model.frame.expectail_regression <- function(formula, ..., data = NULL) {
   check_call(formula, ...)
+  if (!is.null(data)) {
+    return(with_frame_errors(frame_of_data(formula, as_variables(data)), "data"))
+  }
   formula[["frame"]] %||%
     refuse("format", "This fit was stored without its model frame.", "update() fits it again, with one.")
 }
@@ -83,10 +94,11 @@ model.frame.expectail_expectile_fit <- model.frame.expectail_regression
 #' @rdname expectail_regression
 #' @importFrom stats model.matrix
 #' @export
-model.matrix.expectail_regression <- function(object, ...) {
+model.matrix.expectail_regression <- function(object, ..., data = NULL) {
   check_call(object, ...)
-  if (!is.null(object[["frame"]])) {
-    return(stats::model.matrix(object$terms, object$frame, contrasts.arg = object$contrasts))
+  if (!is.null(data %||% object[["frame"]])) {
+    frame <- stats::model.frame(object, data = data)
+    return(stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = object$contrasts))
   }
   basis <- object$basis
   x <- object$problem$x %*% solve(basis$map, tol = 0) + rep(basis$centre, each = length(object$location))
@@ -111,9 +123,6 @@ weights.expectail_regression <- function(object, ...) {
   if (!is.null(given)) stats::naresid(object$na.action, given)
 }
 
-#' @export
-weights.expectail_expectile_fit <- weights.expectail_regression
-
 #' @rdname expectail_regression
 #' @export
 simulate.expectail_regression <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
@@ -129,6 +138,6 @@ simulate.expectail_regression <- function(object, nsim = 1, seed = NULL, newdata
     scale = unname(cases$scale)
   )
   values[!served, ] <- NA
-  values <- if (is.null(newdata)) by_data_row(values, object) else `rownames<-`(values, cases$labels)
-  `row.names<-`(as_samples(unname(values)), rownames(values))
+  rows <- if (is.null(newdata)) by_data_row(values, object) else `rownames<-`(values, cases$labels)
+  `row.names<-`(as_samples(unname(rows), attr(values, "seed")), rownames(rows))
 }

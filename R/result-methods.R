@@ -1,8 +1,9 @@
 #' @rdname expectail_estimate
+#' @param complete Logical. Should rows that have no estimate be kept?
 #' @export
-coef.expectail_estimate <- function(object, ...) {
+coef.expectail_estimate <- function(object, ..., complete = TRUE) {
   check_call(object, ...)
-  structure(object$estimate, names = row_labels(object))
+  structure(object$estimate, names = row_labels(object))[reported(object$estimate, complete)]
 }
 
 #' @rdname expectail_estimate
@@ -25,13 +26,7 @@ confint.expectail_estimate <- function(object, parm, level = NULL, ...) {
   }
   limits <- cbind(object$lower, object$upper)
   dimnames(limits) <- list(row_labels(object), limit_names(computed))
-  if (missing(parm)) {
-    return(limits)
-  }
-  if (!all(parm %in% if (is.character(parm)) rownames(limits) else seq_len(nrow(limits)))) {
-    refuse_argument("parm", "row numbers, or names that coef() gives", parm)
-  }
-  limits[parm, , drop = FALSE]
+  picked_limits(limits, parm)
 }
 
 #' @rdname expectail_estimate

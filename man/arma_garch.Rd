@@ -4,6 +4,7 @@
 \alias{arma_garch}
 \alias{logLik.expectail_arma_garch}
 \alias{vcov.expectail_arma_garch}
+\alias{confint.expectail_arma_garch}
 \title{ARMA-GARCH filter for one-step-ahead risk}
 \usage{
 arma_garch(
@@ -19,7 +20,9 @@ arma_garch(
 
 \method{logLik}{expectail_arma_garch}(object, ...)
 
-\method{vcov}{expectail_arma_garch}(object, ...)
+\method{vcov}{expectail_arma_garch}(object, ..., complete = TRUE)
+
+\method{confint}{expectail_arma_garch}(object, parm, level = 0.95, ...)
 }
 \arguments{
 \item{x}{One series of losses, in time order or with dates.}
@@ -43,11 +46,20 @@ risk comes from the residuals' own tail.}
 \item{na.rm}{Logical. Should missing values be dropped, and the series closed up?}
 
 \item{object}{A fit.}
+
+\item{complete}{Logical. Should a coefficient that the other terms determine be kept, as \code{NA}? Only an expectile
+regression can have one.}
+
+\item{parm}{Names or numbers of coefficients, negative numbers of those to leave out, or a logical vector. The
+default is all.}
+
+\item{level}{A number: the confidence level.}
 }
 \value{
 A fit of class \code{expectail_arma_garch}: see \link{expectail_model} and \link{expectail_garch} for its methods.
 \code{logLik()} is the
-quasi-likelihood, and \code{vcov()} the sandwich covariance of the coefficients.
+quasi-likelihood, and \code{vcov()} the sandwich covariance of the coefficients, from which \code{confint()} takes
+normal intervals.
 }
 \description{
 Fits, by quasi-maximum likelihood,

@@ -18,7 +18,7 @@ compare_tails(
   ...
 )
 
-\method{vcov}{expectail_estimate}(object, ...)
+\method{vcov}{expectail_estimate}(object, ..., complete = TRUE)
 }
 \arguments{
 \item{x}{Losses of at least two series: columns, groups of a table, or a list.}
@@ -43,6 +43,8 @@ length may each have their own.}
 \item{...}{Must be empty.}
 
 \item{object}{A result with intervals.}
+
+\item{complete}{Logical. \code{FALSE} leaves out the rows that have no estimate, which are otherwise refused.}
 }
 \value{
 \code{compare_tails()} gives an \code{htest}, and \code{vcov()} a matrix with the names of \code{coef()}.

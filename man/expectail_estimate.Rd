@@ -13,7 +13,7 @@
 \usage{
 \method{rbind}{expectail_estimate}(...)
 
-\method{coef}{expectail_estimate}(object, ...)
+\method{coef}{expectail_estimate}(object, ..., complete = TRUE)
 
 \method{confint}{expectail_estimate}(object, parm, level = NULL, ...)
 
@@ -25,6 +25,8 @@
 }
 \arguments{
 \item{...}{For \code{rbind()}, results. Otherwise unused.}
+
+\item{complete}{Logical. Should rows that have no estimate be kept?}
 
 \item{parm}{Rows to keep, by position or by the names that \code{coef()} gives.}
 

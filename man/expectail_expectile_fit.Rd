@@ -14,9 +14,9 @@
 \alias{plot.expectail_expectile_fit}
 \title{Methods for an expectile regression}
 \usage{
-\method{coef}{expectail_expectile_fit}(object, ...)
+\method{coef}{expectail_expectile_fit}(object, ..., complete = TRUE)
 
-\method{vcov}{expectail_expectile_fit}(object, ...)
+\method{vcov}{expectail_expectile_fit}(object, ..., complete = TRUE)
 
 \method{confint}{expectail_expectile_fit}(object, parm, level = 0.95, ...)
 
@@ -42,7 +42,11 @@
 \arguments{
 \item{...}{Graphical parameters for \code{plot()}. Otherwise it must be empty.}
 
-\item{parm}{Names or numbers of coefficients; by default all.}
+\item{complete}{Logical. Should a coefficient that the other terms determine be kept, as \code{NA}? Only an expectile
+regression can have one.}
+
+\item{parm}{Names or numbers of coefficients, negative numbers of those to leave out, or a logical vector. The
+default is all.}
 
 \item{level}{A number: the confidence level.}
 
@@ -79,10 +83,40 @@ can cross; such rows get a caution, as do cases outside the range of the data.
 \code{plot()} draws each of the \code{"coefficients"} against the level, with its band and a dashed line at least squares. Or
 it draws the \code{"curves"} over the data, with other covariates at their medians or commonest values. Of more than
 four curves, the outer two have bands.
+
+An expectile is not a law, so there is no \code{simulate()}. \code{\link[=tail_regression]{tail_regression()}} has one.
 }
+\section{Other packages}{
+
+The covariances of the package sandwich serve a fit at one level: \code{sandwich()}, \code{vcovHC()}, \code{vcovCL()} for clusters,
+\code{vcovHAC()} and \code{NeweyWest()}. They see it as least squares with its final asymmetric weights, and so do
+\code{hatvalues()} and \code{car::vif()}. For independent rows, \code{vcovHC()} is the fit's own \code{vcov()}. \code{vcovBS()} fits again to
+resampled rows or clusters, and also gives the joint covariance of several levels.
+
+The tests \code{coeftest()}, \code{coefci()} and \code{waldtest()} of lmtest, and \code{linearHypothesis()}, \code{deltaMethod()} and
+\code{Anova()} of car, take any of these covariances, or else the fit's own. \code{waldtest()} and \code{Anova()} need one level,
+and no missing coefficient. The others take several levels, under the names \code{level:term}. They use the residual
+degrees of freedom, so far from the mean \code{summary()} and \code{confint()} are more cautious.
+
+At level 0.5 and with the same covariance, the results are those for \code{\link[=lm]{lm()}}. Some limits remain:
+\itemize{
+\item As for \code{\link[=glm]{glm()}}, the default of \code{vcovCL()} is \code{type = "HC0"}, where \code{lm()} has \code{"HC1"}. Its clustered \code{"HC2"} and
+\code{"HC3"} do not hold under asymmetric weights, and are refused except at level 0.5 with no weight of 0.
+\item Rows of weight 0 add nothing to a covariance, but they and their clusters count in the small-sample factors of
+\code{vcovCL()} and \code{vcovHAC()}. The latter takes the rows as they stand, unless it is given \code{order.by}.
+\item \code{vcovOPG()} needs a likelihood, and is refused. So is \code{car::Boot()} of residuals, or of a fit that left rows out.
+\item The diagnostics of lmtest, such as \code{bptest()}, \code{dwtest()} and \code{resettest()}, fit the formula again by least
+squares. They test that fit, whatever the level.
+}
+}
+
 \examples{
 fit <- expectile_regression(mpg ~ wt, mtcars, level = c(0.25, 0.75))
 summary(fit)
 plot(predict(fit, data.frame(wt = 2:5)))
 plot(update(fit, level = 5:15 / 20))
+\dontshow{if (requireNamespace("sandwich", quietly = TRUE) && requireNamespace("lmtest", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+growth <- expectile_regression(weight ~ Time + Diet, ChickWeight, level = 0.75)
+lmtest::coeftest(growth, sandwich::vcovCL, cluster = ~Chick)
+\dontshow{\}) # examplesIf}
 }

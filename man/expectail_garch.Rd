@@ -15,7 +15,7 @@
 
 \method{residuals}{expectail_arma_garch}(object, newdata = NULL, type = c("standardised", "response"), ...)
 
-\method{update}{expectail_arma_garch}(object, ...)
+\method{update}{expectail_arma_garch}(object, ..., evaluate = TRUE)
 
 \method{simulate}{expectail_arma_garch}(
   object,
@@ -35,6 +35,8 @@
 
 \item{type}{A string: \code{"standardised"}, which may be called \code{"pearson"}, or \code{"response"}.}
 
+\item{evaluate}{Logical. \code{FALSE} gives the call in place of the new fit. Unless \code{x} changes, it holds the series.}
+
 \item{nsim}{A whole number of continuations.}
 
 \item{seed}{\code{NULL}, or a seed that is set for this call only.}
@@ -44,7 +46,8 @@
 \value{
 \code{sigma()}, \code{fitted()} and \code{residuals()} give the scale, location and standardised residual of each
 observation, or of each new one. Each scale and location is a forecast from the observations before it.
-\code{update()} gives a new fit, and \code{simulate()} a data frame with a column for each continuation.
+\code{update()} gives a new fit, and \code{simulate()} a data frame with a column for each continuation, and the
+attribute \code{"seed"} that \code{\link[=simulate]{simulate()}} describes.
 }
 \description{
 \code{newdata} runs the fit's recursions on over observations that came after it, without refitting. It may overlap

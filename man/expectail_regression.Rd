@@ -11,15 +11,15 @@
 \alias{simulate.expectail_regression}
 \title{Coefficients, design and simulation of a tail regression}
 \usage{
-\method{coef}{expectail_regression}(object, part = c("location", "scale", "both"), ...)
+\method{coef}{expectail_regression}(object, part = c("location", "scale", "both"), ..., complete = TRUE)
 
-\method{vcov}{expectail_regression}(object, part = c("location", "scale", "both"), ...)
+\method{vcov}{expectail_regression}(object, part = c("location", "scale", "both"), ..., complete = TRUE)
 
 \method{confint}{expectail_regression}(object, parm, level = 0.95, part = c("location", "scale", "both"), ...)
 
-\method{model.frame}{expectail_regression}(formula, ...)
+\method{model.frame}{expectail_regression}(formula, ..., data = NULL)
 
-\method{model.matrix}{expectail_regression}(object, ...)
+\method{model.matrix}{expectail_regression}(object, ..., data = NULL)
 
 \method{sigma}{expectail_regression}(object, ...)
 
@@ -33,9 +33,16 @@
 
 \item{...}{Must be empty.}
 
-\item{parm}{Names or numbers of coefficients; by default all.}
+\item{complete}{Logical. Should a coefficient that the other terms determine be kept, as \code{NA}? Only an expectile
+regression can have one.}
+
+\item{parm}{Names or numbers of coefficients, negative numbers of those to leave out, or a logical vector. The
+default is all.}
 
 \item{level}{A number: the confidence level.}
+
+\item{data}{A data frame to read in place of the fitted one, with the fit's factor levels, contrasts and bases. As
+for \code{\link[=lm]{lm()}}, the fit's \code{subset} and \code{na.action} apply. If it lacks the response, only the latter does.}
 
 \item{nsim}{A whole number of samples.}
 
@@ -44,7 +51,8 @@
 \item{newdata}{A data frame of new cases; by default the observations.}
 }
 \value{
-What the methods for \code{lm} give, but \code{sigma()} gives the scale of each observation.
+What the methods for \code{lm} give, but \code{sigma()} gives the scale of each observation. Simulations have the
+attribute \code{"seed"} that \code{\link[=simulate]{simulate()}} describes.
 }
 \description{
 A fit from \code{\link[=tail_regression]{tail_regression()}} answers the generics of \code{\link[=lm]{lm()}}, here and in \link{expectail_model}. \code{model.frame()},

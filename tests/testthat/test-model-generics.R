@@ -90,3 +90,83 @@ test_that("only data with a time order get the Ljung-Box test and its caution", 
   for (data in list(ts(series), dated, dated[sample(400), ])) expect_match(printed(data), "not independent.*Ljung-Box")
   expect_equal(cautioned_share(predict(tail_regression(y ~ x, dated), dated[1, ], 0.99), "DependentResiduals"), 1)
 })
+
+test_that("confint() picks rows as R indexes them, for every fit and for results", {
+  for (fit in c(fits, list(extreme_expectile(dax, c(0.99, 0.995, 0.999))))) {
+    all <- confint(fit)
+    flags <- seq_len(nrow(all)) == 2
+    for (parm in list(-1, 2:1, c(0, -2), flags, TRUE, rownames(all)[2], integer(), -seq_along(flags))) {
+      expect_identical(confint(fit, parm), all[parm, , drop = FALSE])
+    }
+    for (parm in list(c(-1, 2), 99, -99, 1.5, NA, NA_real_, c(flags, TRUE), "typo", factor(2), list(1))) {
+      expect_refusal(confint(fit, parm), "argument", "`parm`")
+    }
+  }
+  expect_equal(confint(fits$garch, level = 0.9), confint.default(fits$garch, level = 0.9))
+  expect_equal(rownames(confint(fits$expectiles, "a")), c("0.3:a", "0.8:a"))
+})
+
+test_that("`complete` keeps or drops the coefficients that are missing", {
+  for (fit in c(fits, list(extreme_expectile(dax, c(0.99, 0.999))))) {
+    for (generic in c(coef, vcov)) {
+      expect_identical(generic(fit, complete = FALSE), generic(fit))
+      expect_refusal(generic(fit, complete = NA), "argument", "`complete`")
+      expect_refusal(generic(fit, complet = FALSE), "argument", "`complet`")
+    }
+  }
+  aliased <- y ~ a + I(2 * a) + b
+  for (complete in c(TRUE, FALSE)) {
+    fit <- expectile_regression(aliased, cases, 0.5)
+    expect_equal(coef(fit, complete = complete), coef(lm(aliased, cases), complete = complete))
+    expect_equal(is.na(vcov(fit, complete = complete)), is.na(vcov(lm(aliased, cases), complete = complete)))
+  }
+  several <- update(fits$expectiles, aliased)
+  expect_equal(vcov(several, complete = FALSE), vcov(fits$expectiles))
+  expect_equal(coef(several, complete = FALSE), coef(fits$expectiles))
+  result <- suppressWarnings(predict(fits$expectile, data.frame(a = c(NA, 0.5), b = 0.5)))
+  expect_equal(vcov(result, complete = FALSE), vcov(result[2, ]), ignore_attr = TRUE)
+  expect_equal(rownames(vcov(result, complete = FALSE)), names(coef(result))[2])
+})
+
+test_that("model.matrix() and model.frame() read other data as they do for lm()", {
+  formula <- y ~ poly(b, 2) + a + group
+  peer <- lm(formula, cases, b > 0.1, w, na.exclude)
+  other <- droplevels(cases[seq(1, 40, 2), ])
+  own <- list(
+    expectile_regression(formula, cases, 0.7, w, b > 0.1, na.exclude),
+    tail_regression(formula, cases, subset = b > 0.1, weights = w, na.action = na.exclude, scale_link = "log")
+  )
+  for (fit in own) {
+    expect_equal(model.matrix(fit, data = other), model.matrix(peer, data = other))
+    expect_equal(model.frame(fit, data = other), model.frame(peer, data = other), ignore_attr = "terms")
+    new <- data.frame(b = cases$b[1], a = cases$a[1], group = "1")
+    expect_equal(model.matrix(fit, data = new)[1, ], model.matrix(peer)["1", ])
+    for (bad in list(transform(new, group = "3"), transform(new, a = "x"), new[-1])) {
+      expect_refusal(model.matrix(fit, data = bad), "data", "`data`")
+    }
+    expect_refusal(model.matrix(fit, dat = other), "argument", "`dat`")
+  }
+})
+
+test_that("update() gives its call on request", {
+  for (fit in fits) expect_identical(coef(eval(update(fit, evaluate = FALSE))), coef(fit))
+  call <- update(fits$garch, x = dax[1:600], arma = c(0, 0), evaluate = FALSE)
+  expect_identical(call$x, quote(dax[1:600]))
+  expect_equal(eval(call), update(fits$garch, x = dax[1:600], arma = c(0, 0)))
+  expect_refusal(update(fits$garch, evalute = FALSE), "argument", "`evalute`")
+  expect_refusal(update(fits$garch, amra = 0:1, evaluate = FALSE), "argument", "`amra`")
+  expect_refusal(update(fits$linear, evalute = FALSE), "argument", "`evalute`")
+})
+
+test_that("simulations say how to draw them again", {
+  for (fit in c(fits[c("linear", "index", "censored", "garch")], list(fit_tail(rivers)))) {
+    before <- .Random.seed
+    expect_identical(attr(simulate(fit, seed = 7), "seed"), attr(simulate(lm(dist ~ 1, cars), seed = 7), "seed"))
+    expect_identical(.Random.seed, before)
+    drawn <- simulate(fit, 2)
+    expect_identical(attr(drawn, "seed"), before)
+    expect_null(attributes(drawn$sim_1))
+    assign(".Random.seed", attr(drawn, "seed"), globalenv())
+    expect_identical(simulate(fit, 2), drawn)
+  }
+})

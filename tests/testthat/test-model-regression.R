@@ -105,7 +105,7 @@ test_that("weights multiply each row's loss, and an offset moves the location", 
     expect_length(residuals(spoilt), 800)
     moved <- run(I(y + shift) ~ a + b + offset(shift), data)
     for (interval in c("auto", "bootstrap")) {
-      risk <- function(fit) with_seed(1, limits_of(predict(fit, new, 0.99, interval = interval, replicates = 20)))
+      risk <- function(it) limits_of(withr::with_seed(1, predict(it, new, 0.99, interval = interval, replicates = 20)))
       expect_close(risk(moved), risk(plain) + 3, 1e-4)
     }
   }
