@@ -93,8 +93,8 @@ caution_table <- list(
     "The long-run risk can lie outside the interval. Use a longer series, or arma_garch() for tomorrow's risk."
   )),
   TiedCensoring = c("censored and complete amounts are tied", paste(
-    "the amounts are rounded, and the data do not settle what a censored one means. If the loss is at least its amount,",
-    "take half a step (0.5 for counts) off the censored amounts to say so. If it exceeds its amount, add half a step.",
+    "the amounts are rounded, and the data do not settle what a censored one means. If the loss is at least its",
+    "amount, take half a step (0.5 for counts) off the censored amounts to say so. If it exceeds it, add half a step.",
     "If the losses were censored before they were rounded, take it off one half of them and add it to the other."
   )),
   Thinned = c("many values missing", paste(

@@ -29,8 +29,9 @@
 #' it errs on the wide side, because all quantiles are taken to err together. `vignette("engineering")` has the measured
 #' coverage.
 #'
-#' Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have one
-#' more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life do.
+#' Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have
+#' one more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life
+#' do.
 #'
 #' @inheritParams predict.expectail_model
 #' @param fit A fit from [tail_regression()] or [arma_garch()].
@@ -93,7 +94,7 @@ check_combinable <- function(cases, combine) {
         "The %s needs a law for every row, and there is none in %s: %s.",
         combine, enumerate(paste("row", cases$labels[lacking])), reason
       ),
-      if (anyNA(cases$scale)) "Correct or drop those rows." else "Fit with `scale_link = \"log\"`, which keeps it positive."
+      if (anyNA(cases$scale)) "Correct or drop those rows." else "A fit with `scale_link = \"log\"` avoids that."
     )
   }
 }
@@ -106,7 +107,8 @@ check_combinable <- function(cases, combine) {
 conditional_series <- function(fit, cases, fit_error = TRUE, combine = "none") {
   record <- new_record(if (is_regression(fit)) fit$problem$y else fit$x, doubts = as.list(fit[["doubts"]]))
   record$screened <- TRUE
-  record$conditional <- list(fit = fit, cases = cases, fit_error = check_flag(fit_error, "fit_error"), combine = combine)
+  check_flag(fit_error, "fit_error")
+  record$conditional <- list(fit = fit, cases = cases, fit_error = fit_error, combine = combine)
   label <- sprintf("%s of %s rows", combine, with_commas(length(cases$scale)))
   `names<-`(list(record), if (combine == "none") cases$labels[1] else label)
 }

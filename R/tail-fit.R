@@ -98,7 +98,8 @@ fitted_laws <- function(fit, ..., seed = NULL) {
   series <- stored_series(fit$series)
   # A model's laws are traced by the limits of its quantiles.
   interval <- if (is.null(conditional_of(series))) "none" else fixed_interval(fit)
-  request <- new_request(named_measure("quantile"), fit$method, interval, 0.95, fit$dependence, fit$blocks, n = nobs(fit))
+  measure <- named_measure("quantile")
+  request <- new_request(measure, fit$method, interval, 0.95, fit$dependence, fit$blocks, n = nobs(fit))
   values <- call_core(
     rs_fitted_laws,
     series = values_of(series), claims = claims_of(series), model = core_model(series), request = request, k = fit$k,
@@ -217,9 +218,10 @@ summary.expectail_tail <- function(object, ...) {
 #' @rdname fit_tail
 #' @export
 coef.expectail_tail <- function(object, ...) {
-  check_call(object, ...)
+  check_call(object, ..., .known = "complete")
   gamma <- stats::na.omit(extreme_quantile(object, 1 - 1 / nobs(object), interval = "none")$gamma)[1]
-  `names<-`(c(object$threshold, gamma), c(if (is.null(model_of(object))) "threshold" else "residual_threshold", "gamma"))
+  name <- if (is.null(model_of(object))) "threshold" else "residual_threshold"
+  `names<-`(c(object$threshold, gamma), c(name, "gamma"))
 }
 
 #' @export

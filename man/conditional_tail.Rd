@@ -77,8 +77,9 @@ three. That is exact for a probability. For a premium, a year's total, or the ex
 it errs on the wide side, because all quantiles are taken to err together. \code{vignette("engineering")} has the measured
 coverage.
 
-Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have one
-more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life do.
+Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have
+one more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life
+do.
 }
 
 \examples{

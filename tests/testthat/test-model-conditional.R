@@ -25,7 +25,7 @@ test_that("each question about a case has its closed form", {
   expect_close(c(quantile(tail, c(0.6, 0.99))), c(start + outer(spread, -log(c(0.4, 0.01)))), 0.005)
   expect_close(density(tail, 9), chances(9) / spread, 0.03)
   expect_equal(c(tail_probability(tail, 0)$estimate, density(tail, 0)), rep(1:0, each = 3))
-  draws <- matrix(simulate(tail, n = 20000, seed = 1)$sim_1, ncol = 3)
+  draws <- matrix(simulate(tail, n = 2e5, seed = 1)$sim_1, ncol = 3)
   expect_close(colMeans(draws > 9), chances(9), 0.06)
   # A year's total is a Poisson mixture of shifted gamma laws.
   total <- annual_risk(tail, 0.995, per_year = 4)$estimate
@@ -82,7 +82,8 @@ test_that("the questions agree with predict() and with each other, limits includ
   for (method in list(via_splice(), via_gp(), via_weissman(), via_splice(drift = FALSE))) {
     twice <- conditional_tail(fit, new[c(2, 2), ], combine = "mixture", method = method)
     predicted <- predict(fit, new[2, ], c(0.001, 0.999), "quantile", method = method)
-    expect_close(limits_of(extreme_quantile(twice, c(0.001, 0.999))), limits_of(predicted), 0.002)
+    found <- limits_of(extreme_quantile(twice, c(0.001, 0.999)))
+    expect_close(found - predicted$location, limits_of(predicted) - predicted$location, 0.005)
   }
   path <- tail_probability(conditional_tail(fit, new), c(25, 28), k = c(100, 200))
   expect_equal(path$estimate[path$k == 200], tail_probability(conditional_tail(fit, new, k = 200), c(25, 28))$estimate)
@@ -92,7 +93,7 @@ test_that("a censored loss is never below its censoring point", {
   set.seed(3)
   fit <- tail_regression(pmax(y, 22) ~ x, linear_data(4000), "censored", 22)
   for (tail in list(conditional_tail(fit, rows[1, , drop = FALSE]), conditional_tail(fit, rows, combine = "mixture"))) {
-    expect_equal(tail_probability(tail, 21.9)$estimate, 1)
+    expect_equal(limits_of(tail_probability(tail, 21.9)), rep(1, 3))
     expect_lt(tail_probability(tail, 22)$estimate, 0.4)
     expect_equal(layer_premium(tail, 20)$estimate, 2 + layer_premium(tail, 22)$estimate)
     expect_equal(c(extreme_quantile(tail, 0.5)$estimate, min(simulate(tail, seed = 1))), c(22, 22))
@@ -153,8 +154,9 @@ test_that("every kind of fit answers every question, or refuses it clearly", {
     next_step = conditional_tail(garch), total = conditional_tail(garch, horizon = 3)
   )
   questions <- alist(
-    quantile = extreme_quantile(fit, 0.999), low = extreme_quantile(fit, 0.01), expectile = extreme_expectile(fit, 0.99),
-    shortfall = extreme_shortfall(fit, 0.99), lp = extreme_lp_quantile(fit, 0.99, 1.5),
+    quantile = extreme_quantile(fit, 0.999), low = extreme_quantile(fit, 0.01),
+    expectile = extreme_expectile(fit, 0.99), shortfall = extreme_shortfall(fit, 0.99),
+    lp = extreme_lp_quantile(fit, 0.99, 1.5),
     other_method = extreme_quantile(fit, 0.999, method = via_gp()), probability = tail_probability(fit, 22),
     layer = layer_premium(fit, 21, 1), level = return_level(fit, 10), clusters = return_level(fit, 10, clusters = TRUE),
     period = return_period(fit, 21.5), annual = annual_risk(fit, 0.99), endpoint = right_endpoint(fit, fit = "moment"),
@@ -170,7 +172,7 @@ test_that("every kind of fit answers every question, or refuses it clearly", {
   }
   for (kind in names(fits)) {
     fit <- unserialize(serialize(fits[[kind]], NULL))
-    expect_output(print(fit), "Any measure takes it")
+    expect_output(print(fit), "Quantile")
     expect_draws(plot(fit))
     for (name in names(questions)) {
       answer <- tryCatch(suppressWarnings(eval(questions[[name]]), "expectail_warning"), expectail_error = identity)
@@ -195,7 +197,7 @@ test_that("per_year is that of the loss that was asked about", {
   fit <- tail_regression(y ~ x, replace(data, "y", list(replace(data$y, sample(1461, 50), NA))))
   expect_close(c(rate(fit, rows), rate(fit, rows, combine = "mixture")), c(365.25, 365.25), 0.002)
   expect_close(rate(fit, rows, combine = "maximum"), 365.25 / 3, 0.002)
-  expect_equal(rate(arma_garch(eu[, 1]), horizon = 10), 26)
+  expect_equal(rate(arma_garch(as_losses(EuStockMarkets)[, 1]), horizon = 10), 26)
   expect_equal(rate(tail_regression(Nile ~ time(Nile))), 1)
   expect_refusal(rate(tail_regression(y ~ x, data[-1]), rows), "argument", "`per_year` is unknown")
   # A row for each site and year is one value a year at each site.
@@ -212,7 +214,7 @@ test_that("per_year is that of the loss that was asked about", {
   claims <- return_level(conditional_tail(tail_regression(y ~ x + region, data), combine = "mixture"), 1)
   expect_close(claims$per_year, 1461, 0.01)
   expect_equal(cautioned_share(claims, "UnsureRate"), 0)
-  total <- conditional_tail(arma_garch(eu[, 1]), horizon = 10)
+  total <- conditional_tail(arma_garch(as_losses(EuStockMarkets)[, 1]), horizon = 10)
   stated <- lapply(c(25, 250), function(per_year) return_level(total, 5, per_year))
   expect_equal(vapply(stated, cautioned_share, 0, "UnsureRate"), 0:1)
 })
@@ -234,7 +236,7 @@ test_that("results carry their covariates and the cautions of the fit", {
   fit <- tail_regression(y ~ x + limit, data)
   new <- data.frame(x = c(0.2, 0.8), limit = 0.5)
   layers <- layer_premium(conditional_tail(fit, new), 22, 3)
-  expect_equal(as.list(layers[c("x", "covariate_limit", "limit")]), c(new[1], list(new$limit, c(3, 3))), ignore_attr = TRUE)
+  expect_equal(c(layers$x, layers$covariate_limit, layers$limit), c(new$x, new$limit, 3, 3))
   expect_equal(predict(fit, new, 0.9)$limit, new$limit)
   mixed <- extreme_quantile(conditional_tail(fit, new, combine = "mixture"), 0.99)
   expect_equal(c(mixed$limit, mixed[["x"]]), 0.5)

@@ -69,8 +69,11 @@ impl Combined<'_> {
             let row =
                 residuals.row_near(Ok(value), prob).with_cautions(Caution::UnsureScale.when(unsure > 0.5));
             let Some(conf_level) = conf_level else { return row };
-            let limits =
-                residuals.limits.as_ref().map(|_| (found[1][at], found[2][at])).map_err(|&reason| reason);
+            let limits = residuals
+                .limits
+                .as_ref()
+                .map(|_| (found[1][at].min(value), found[2][at].max(value)))
+                .map_err(|&reason| reason);
             let margin = normal_critical_value(conf_level) * self.variance(&slopes).sqrt();
             row.with_interval(row.inflation, |_| limits).widened(margin)
         };
