@@ -142,6 +142,8 @@ caution_table <- list(
     "outside the fitted range", "the covariates lie outside the range in which the model can be trusted."
   ),
   # These are about the meaning of the data. Each comes with a sentence of its own, which is printed instead.
+  SpreadAtom = c("many equal responses", "a regression spreads out the many responses that have the least value."),
+  Transformed = c("transformed response", "a premium or a total is that of the response, such as a logarithm."),
   UnsureTime = c("unsure time", "several columns could be the time, or the only one is that of something else."),
   UnreadTime = c("unread dates", "a column looks like dates but cannot be read, so the rows keep their order."),
   RepeatedTimes = c("repeated times", "times repeat as those of copied rows or pooled series do, and not by chance."),

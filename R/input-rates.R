@@ -14,7 +14,8 @@ with_rates <- function(series, per_year) {
     return(warn_of_doubts(lapply(series, estimated), codes = "UnsureRate"))
   }
   if (!is.numeric(per_year) || !length(per_year) %in% c(1, length(series))) {
-    refuse_argument("per_year", "one positive number, or one for each series", per_year)
+    expected <- paste0("one positive number", if (length(series) > 1) ", or one for each series")
+    refuse_argument("per_year", expected, per_year)
   }
   if (length(series) > 1 && !is.null(names(per_year))) {
     per_year <- per_year[names(series)]

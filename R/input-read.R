@@ -101,6 +101,7 @@ read_records.expectail_tail <- function(x, arg, prices) {
 
 #' @export
 read_records.expectail_model <- function(x, arg, prices) {
+  check_format(x)
   refuse(
     "data", sprintf("`%s` is a fitted model, and must first be told which loss is meant.", arg),
     sprintf("Pass conditional_tail(%s) in its place.", if (is_regression(x)) "fit, newdata" else "fit")

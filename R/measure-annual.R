@@ -61,6 +61,10 @@ annual_risk <- function(x, level, per_year = NULL, measure = "quantile", k = NUL
     if (isTRUE(rate$grid)) {
       result$caution <- add_caution(result$caution, "RegularTimes")
     }
+    # A case has a return level as if the whole year were like it, but its total needs a rate of its own.
+    if (identical(conditional_of(job$series)$combine, "none") && !is.null(rate[["part"]])) {
+      result <- with_columns(result, list(caution = add_caution(result$caution, "UnsureRate", rate[["part"]])))
+    }
     with_asked(result, count[c("per_year", "dispersion")], job)
   })
 }

@@ -46,7 +46,7 @@ regression_cases <- function(fit, newdata = NULL, margin = 0) {
   cases$scale[!is.na(reason)] <- NA
   cases$location <- replace(cases$location + given$offset, unknown, NA)
   cases <- c(cases, given[c("labels", "offset", "variables")])
-  c(cases, list(reason = reason, outside = outside, new = centred %*% fit$basis$map))
+  c(cases, list(reason = reason, outside = outside, design = x, new = centred %*% fit$basis$map))
 }
 
 # The cases of a fit at its own observations `rows`.

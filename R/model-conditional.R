@@ -11,23 +11,26 @@
 #'   years, its 0.95 quantile is the level that is exceeded in that time with a chance of 5%. That is the design-life
 #'   level of Rootzen and Katz (2013).
 #'
-#' For low extremes, fit the negative of the response. [tail_index()], [extremal_index()], [matching_level()] and the
-#' checks of a tail describe the model's residuals, and say so in their results.
+#' Answers are on the scale of the response. For low extremes, fit its negative. After fitting its logarithm, quantiles
+#' and return levels can be turned back by `exp()`, but means, premiums and totals cannot. [tail_index()],
+#' [extremal_index()], [matching_level()] and the checks of a tail describe the model's residuals.
 #'
 #' @section Years:
 #' A return level, a return period and a year's total take every observation of the year to have the one law. For a
 #' single row, that is a year in which the covariates never change. For a year with seasons, mix the rows of one year.
 #'
-#' `per_year` is the number of such losses in a year, and comes from the dates of the fit's data where it has them.
-#' A maximum of 365 days occurs once a year, and a total of ten trading days about 25 times. Where the data have a row
-#' for each site and time, only the sites in the law are counted. The result shows the number that was used.
+#' `per_year` is the number of such losses in a year, and comes from the dates of the fit's data where it has them. A
+#' maximum of 365 days occurs once a year, and a total of ten trading days about 25 times. Where the data have a row for
+#' each site and time, only the sites in the law are counted. For one season or one group of policies, state `per_year`
+#' yourself. The result shows the number that was used, and has a caution where that may not be the one you mean.
 #'
 #' @section How far the interval holds:
-#' Each quantile's interval allows for the error of the residuals' tail and for that of the model, which the rows
-#' share. The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those
-#' three. That is exact for a probability. For a premium, a year's total, or the expectile or shortfall of combined rows
-#' it errs on the wide side, because all quantiles are taken to err together. `vignette("engineering")` has the measured
-#' coverage.
+#' Each quantile's interval allows for the error of the residuals' tail and for that of the model, which the rows share.
+#' The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those three. So
+#' the limits of a probability are the levels at which the limits of a quantile reach that loss. For a premium, a year's
+#' total, or the expectile or shortfall of combined rows, the interval errs on the wide side, because all quantiles are
+#' taken to err together. Where a case's scale is barely known, a lower limit can be far too low, and 0 for a
+#' probability. `vignette("engineering")` has the measured coverage.
 #'
 #' Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have
 #' one more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life
@@ -68,6 +71,7 @@ conditional_tail <- function(fit, newdata = NULL, horizon = 1, combine = c("none
   cases <- model$cases
   if (combine != "none") check_combinable(cases, combine)
   series <- conditional_series(model$fit, cases, fit_error, if (length(cases$scale) > 1) combine else "none")
+  series[[1]] <- with_doubts(series[[1]], list(SpreadAtom = atom_doubt(fit)))
   bare <- structure(list(series = series), class = "expectail_tail")
   tail <- fit_tail(bare, k, method, dependence, blocks)
   warn_of_range(cases$labels[which(cases$outside & cases$scale > 0)])
@@ -79,11 +83,32 @@ conditional_tail <- function(fit, newdata = NULL, horizon = 1, combine = c("none
 # a record of decades, nor is a day that the record happens to lack.
 far_outside <- 0.1
 
+# A location and a scale cannot keep many equal responses, such as dry days, at one value.
+atom_doubt <- function(fit) {
+  y <- if (is_regression(fit) && fit$model != "censored") fit$problem$y
+  count <- sum(y == min(y, Inf))
+  if (count >= max(least_for_tail, doubtful_share * length(y))) {
+    sprintf(
+      "%.0f%% of the responses are %g, and the model spreads them out, so answers near that value are wrong. %s",
+      100 * count / length(y), min(y), sprintf("Fit with `model = \"censored\", censor_at = %g`.", min(y))
+    )
+  }
+}
+
+# Sums and layers of a logarithm are not those of the loss.
+scale_doubt <- function(fit, measure) {
+  response <- fit[["terms"]][[2]]
+  summed <- measure == "layer_premium" || startsWith(measure, "annual_")
+  if (summed && any(all.names(response) %in% c("log", "log2", "log10", "log1p", "sqrt"))) {
+    sprintf("These are amounts of `%s`, and cannot be turned back. Fit the loss itself.", deparse1(response))
+  }
+}
+
 check_combinable <- function(cases, combine) {
-  if (isTRUE(cases$horizon > 1)) {
+  if (!is.null(cases$horizon)) {
     refuse(
-      "argument", sprintf("`combine = \"%s\"` needs rows of a regression, and a `horizon` adds up steps.", combine),
-      "Drop one of them."
+      "argument", sprintf("`combine = \"%s\"` needs the rows of a regression.", combine),
+      "Drop it. For the total of several steps, give a `horizon`."
     )
   }
   lacking <- which(!(cases$scale > 0) %in% TRUE)
@@ -184,9 +209,10 @@ conditional_estimate <- function(rows, series, request, levels, source) {
     caution[defined] <- add_caution(caution[defined], code)
   }
   unserved <- which(!is.na(cases$reason[case]))
+  doubts <- c(series[[1]]$doubts, Transformed = scale_doubt(model$fit, request$measure$name))
   columns <- list(
     status = replace(result$status, unserved, cases$reason[case][unserved]),
-    caution = doubt_column(series[[1]]$doubts, caution, !(result$level < 0.5) %in% TRUE),
+    caution = doubt_column(doubts, caution, !(result$level < 0.5) %in% TRUE),
     case = case, location = unname(cases$location[case]), scale = unname(cases$scale[case])
   )
   if (isTRUE(cases$horizon > 1)) columns$horizon <- rep(cases$horizon, length(case))

@@ -32,16 +32,15 @@ read_model <- function(call, formula, data, na.action, caller) {
   time <- model_time(data, response, all.vars(formula[[2]]))
   parts <- list(
     call = call, terms = terms, frame = frame, rows = rows, data_rows = NROW(response),
-    labels = attr(frame, "row.names"),
+    labels = attr(frame, "row.names"), columns = intersect(covariate_names(terms, call), names(data)),
     variables = raw_variables(setdiff(covariate_names(terms, call), names(frame)), lookup, NROW(response), rows),
     xlevels = stats::.getXlevels(terms, frame), contrasts = attr(x, "contrasts"), na.action = attr(frame, "na.action"),
     padded = identical(names(known), "na.exclude"), doubts = record$doubts,
     times = row_times(time, rows)
   )
-  dropped <- match(names(parts$na.action), if (is.data.frame(data)) row.names(data) else seq_len(NROW(response)))
   list(
-    y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts,
-    calendar = row_calendar(time, rows, dropped)
+    y = record$values, x = x, weights = model_weights(frame), offset = model_offset(frame), parts = parts, time = time,
+    data = data
   )
 }
 
@@ -167,6 +166,9 @@ model_cases <- function(fit, newdata = NULL) {
   terms <- stats::delete.response(fit$terms)
   with_frame_errors(arg = "newdata", {
     newdata <- as_variables(newdata)
+    # A column of the data must not be replaced by an object of that name in the workspace.
+    absent <- if (is.list(newdata)) setdiff(fit[["columns"]], names(newdata))
+    if (length(absent) > 0) stop(sprintf("%s not found", column_list(absent)))
     lookup <- variable_lookup(newdata, terms)
     frame <- stats::model.frame(terms, newdata, na.action = stats::na.pass, xlev = fit$xlevels)
     stats::.checkMFClasses(attr(terms, "dataClasses"), frame)

@@ -79,7 +79,7 @@ tail_regression <- function(formula, data, model = c("linear", "single_index", "
     scale_coefficients = design$restore(found$scale_coefficients), bandwidth = found$bandwidth,
     location = found$location, scale = found$scale, residuals = found$residuals, used = found$used,
     observed_share = found$observed_share, problem = problem, basis = design$basis, ranges = design$ranges,
-    converged = found$converged, checks = found$checks, covariance = found$covariance, calendar = input$calendar
+    converged = found$converged, checks = found$checks, covariance = found$covariance, calendar = model_calendar(input)
   ))
   structure(fit, class = c("expectail_regression", "expectail_model"), format_version = format_version)
 }

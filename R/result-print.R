@@ -143,7 +143,7 @@ result_notes <- function(x) {
   clustered <- !is.na(x$inflation) & x$inflation > 1 & !x$interval %in% c("none", "drees")
   # A trend passes for clustering, and has its own caution.
   clustered <- clustered & !has_caution(x$caution, "Trend")
-  lower <- (x$level < 0.5) %in% TRUE & x$method != "expectile regression"
+  lower <- (x$level < 0.5) %in% TRUE & x$method != "expectile regression" & !startsWith(x$series, "maximum of ")
   of_residuals <- !is.null(x[["case"]]) && !is.null(x[["scale"]])
   c(
     paste0("Rests on ", largest, span(x$n), if (of_residuals) " residuals." else " observations."),

@@ -4,7 +4,7 @@
 # time order. A single index has the paper's smoother, a backtest has no count of its cautions and no horizon, and a
 # GARCH fit has no leverage and the normal likelihood. Before version 4, results and tail fits hold bare values in
 # place of records, and no other object has `doubts`. Before version 5, via_splice() has no `prior`, which the core
-# reads as the general one, and a regression has no `calendar`, so it needs a stated `per_year`.
+# reads as the general one, and a regression has no `columns` or `calendar`, so it needs a stated `per_year`.
 format_version <- 5L
 
 # The `series` of a result or of a tail fit as records, whatever their format.

@@ -10,8 +10,8 @@
 #' * `density()` is the posterior predictive density. Below the threshold it is a histogram, and it leaves out the atoms
 #'   of heaps and of a cap. For counts it is the probability of each whole number.
 #' * `as.matrix()` gives equally likely draws from the posterior.
-#' * `quantile()` and `mean()` give bare numbers, and warn of any caution. `logLik()` refuses, since the law below the
-#'   threshold is that of the data themselves.
+#' * `quantile()`, `median()` and `mean()` give bare numbers, and warn of any caution. `logLik()` refuses, since the law
+#'   below the threshold is that of the data themselves.
 #' * `summary()` gives quantiles from inside the data to beyond them, and `coef()` the threshold and the tail index at
 #'   the edge of the data.
 #'
@@ -29,6 +29,7 @@
 #' @param object A fit.
 #' @param nsim,n Whole numbers: how many samples, and the losses in each. By default there are as many as in the data,
 #'   or one for each law of a [conditional_tail()] that has several.
+#' @param names Logical. Should the quantiles be named by their levels?
 #' @param probs Numeric vector of levels, strictly between 0 and 1.
 #' @param seed `NULL`, or a seed for this call alone.
 #' @param loss Numeric vector of amounts.
@@ -94,7 +95,6 @@ count_above <- function(values, threshold) {
 
 # The matrix that the core makes of the laws of a `fit`.
 fitted_laws <- function(fit, ..., seed = NULL) {
-  check_format(fit)
   series <- stored_series(fit$series)
   # A model's laws are traced by the limits of its quantiles.
   interval <- if (is.null(conditional_of(series))) "none" else fixed_interval(fit)
@@ -132,7 +132,7 @@ density.expectail_tail <- function(x, loss, ...) {
 #' @rdname fit_tail
 #' @export
 as.matrix.expectail_tail <- function(x, draws = 1000, ...) {
-  check_dots_empty(...)
+  check_call(x, ...)
   if (!abilities(resolve_method(x$method, list(p = 1)))$posterior) {
     refuse("argument", sprintf("A fit by %s has no posterior.", x$method$label), "Fit with via_splice().")
   }
@@ -183,16 +183,23 @@ bare_estimates <- function(result, fit, names = NULL) {
 #' @rdname fit_tail
 #' @importFrom stats quantile
 #' @export
-quantile.expectail_tail <- function(x, probs, ...) {
-  check_call(x, ...)
+quantile.expectail_tail <- function(x, probs, names = TRUE, ...) {
+  check_call(x, ..., .known = "na.rm")
   if (missing(probs)) refuse_argument("probs", "levels strictly between 0 and 1")
-  bare_estimates(extreme_quantile(x, probs, interval = "none"), x, paste0(signif(100 * probs, 12), "%"))
+  result <- extreme_quantile(x, check_level(probs, "probs"), interval = "none")
+  bare_estimates(result, x, if (check_flag(names, "names")) paste0(signif(100 * probs, 12), "%"))
+}
+
+#' @importFrom stats median
+#' @export
+median.expectail_tail <- function(x, na.rm = FALSE, ...) {
+  quantile.expectail_tail(x, 0.5, FALSE, ...)
 }
 
 #' @rdname fit_tail
 #' @export
 mean.expectail_tail <- function(x, ...) {
-  check_call(x, ...)
+  check_call(x, ..., .known = "na.rm")
   if (!abilities(resolve_method(x$method, list(p = 1)))$posterior) {
     refuse("argument", sprintf("A fit by %s describes the tail alone.", x$method$label), "Fit with via_splice().")
   }
@@ -206,6 +213,17 @@ logLik.expectail_tail <- function(object, ...) {
     "undefined", "A tail fit has no likelihood to compare, since its law below the threshold is the data themselves.",
     "Compare methods with backtest() or simulation_study()."
   )
+}
+
+#' @export
+vcov.expectail_tail <- function(object, ...) {
+  check_call(object, ..., .known = "complete")
+  refuse("undefined", "A tail fit has no coefficients with errors of their own.", "Ask a measure, or see summary().")
+}
+
+#' @export
+confint.expectail_tail <- function(object, parm, level, ...) {
+  vcov.expectail_tail(object, ...)
 }
 
 #' @rdname fit_tail

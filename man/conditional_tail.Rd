@@ -56,26 +56,29 @@ years, its 0.95 quantile is the level that is exceeded in that time with a chanc
 level of Rootzen and Katz (2013).
 }
 
-For low extremes, fit the negative of the response. \code{\link[=tail_index]{tail_index()}}, \code{\link[=extremal_index]{extremal_index()}}, \code{\link[=matching_level]{matching_level()}} and the
-checks of a tail describe the model's residuals, and say so in their results.
+Answers are on the scale of the response. For low extremes, fit its negative. After fitting its logarithm, quantiles
+and return levels can be turned back by \code{exp()}, but means, premiums and totals cannot. \code{\link[=tail_index]{tail_index()}},
+\code{\link[=extremal_index]{extremal_index()}}, \code{\link[=matching_level]{matching_level()}} and the checks of a tail describe the model's residuals.
 }
 \section{Years}{
 
 A return level, a return period and a year's total take every observation of the year to have the one law. For a
 single row, that is a year in which the covariates never change. For a year with seasons, mix the rows of one year.
 
-\code{per_year} is the number of such losses in a year, and comes from the dates of the fit's data where it has them.
-A maximum of 365 days occurs once a year, and a total of ten trading days about 25 times. Where the data have a row
-for each site and time, only the sites in the law are counted. The result shows the number that was used.
+\code{per_year} is the number of such losses in a year, and comes from the dates of the fit's data where it has them. A
+maximum of 365 days occurs once a year, and a total of ten trading days about 25 times. Where the data have a row for
+each site and time, only the sites in the law are counted. For one season or one group of policies, state \code{per_year}
+yourself. The result shows the number that was used, and has a caution where that may not be the one you mean.
 }
 
 \section{How far the interval holds}{
 
-Each quantile's interval allows for the error of the residuals' tail and for that of the model, which the rows
-share. The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those
-three. That is exact for a probability. For a premium, a year's total, or the expectile or shortfall of combined rows
-it errs on the wide side, because all quantiles are taken to err together. \code{vignette("engineering")} has the measured
-coverage.
+Each quantile's interval allows for the error of the residuals' tail and for that of the model, which the rows share.
+The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those three. So
+the limits of a probability are the levels at which the limits of a quantile reach that loss. For a premium, a year's
+total, or the expectile or shortfall of combined rows, the interval errs on the wide side, because all quantiles are
+taken to err together. Where a case's scale is barely known, a lower limit can be far too low, and 0 for a
+probability. \code{vignette("engineering")} has the measured coverage.
 
 Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have
 one more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life

@@ -31,7 +31,7 @@ fit_tail(
 
 \method{nobs}{expectail_tail}(object, ...)
 
-\method{quantile}{expectail_tail}(x, probs, ...)
+\method{quantile}{expectail_tail}(x, probs, names = TRUE, ...)
 
 \method{mean}{expectail_tail}(x, ...)
 
@@ -72,6 +72,8 @@ or one for each law of a \code{\link[=conditional_tail]{conditional_tail()}} tha
 \item{draws}{A whole number of rows. They repeat about a thousand distinct laws.}
 
 \item{probs}{Numeric vector of levels, strictly between 0 and 1.}
+
+\item{names}{Logical. Should the quantiles be named by their levels?}
 }
 \value{
 \code{fit_tail()} gives an object of class \code{expectail_tail}, \code{simulate()} a data frame with a column for each
@@ -94,8 +96,8 @@ the error of the fit as well. Values below the threshold are drawn from the data
 \item \code{density()} is the posterior predictive density. Below the threshold it is a histogram, and it leaves out the atoms
 of heaps and of a cap. For counts it is the probability of each whole number.
 \item \code{as.matrix()} gives equally likely draws from the posterior.
-\item \code{quantile()} and \code{mean()} give bare numbers, and warn of any caution. \code{logLik()} refuses, since the law below the
-threshold is that of the data themselves.
+\item \code{quantile()}, \code{median()} and \code{mean()} give bare numbers, and warn of any caution. \code{logLik()} refuses, since the law
+below the threshold is that of the data themselves.
 \item \code{summary()} gives quantiles from inside the data to beyond them, and \code{coef()} the threshold and the tail index at
 the edge of the data.
 }

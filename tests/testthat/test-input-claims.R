@@ -63,8 +63,11 @@ test_that("the limits and deductibles of rounded claims are read as their amount
   expect_right(pmin(rounded, 15), rounded <= 15)
   expect_right(pmin(rounded, limit), rounded <= limit)
   # Losses that were censored before they were rounded fill half of its cell.
-  expect_right(pmin(rounded, 15), loss < 15, cautioned = 1)
-  expect_right(pmin(rounded, limit), loss < limit, cautioned = 1)
+  expect_right(pmin(rounded, 15), loss < 15)
+  expect_right(pmin(rounded, limit), loss < limit)
+  # A cell that is far emptier suits no reading.
+  sparse <- tail_probability(Surv(pmin(rounded, limit), loss < limit & (rounded < 15 | loss > 14.8)), at)
+  expect_equal(cautioned_share(sparse, "TiedCensoring"), 1)
   expect_right(ifelse(loss < limit, rounded, limit + c(-0.5, 0.5)), loss < limit)
   # Without one, the reading is in doubt until the amounts settle it.
   limit[limit == 15] <- 1000

@@ -200,23 +200,62 @@ test_that("per_year is that of the loss that was asked about", {
   expect_equal(rate(arma_garch(as_losses(EuStockMarkets)[, 1]), horizon = 10), 26)
   expect_equal(rate(tail_regression(Nile ~ time(Nile))), 1)
   expect_refusal(rate(tail_regression(y ~ x, data[-1]), rows), "argument", "`per_year` is unknown")
-  # A row for each site and year is one value a year at each site.
-  sites <- data.frame(expand.grid(year = 1971:2020, site = letters[1:8]), y = rexp(400))
-  regional <- tail_regression(y ~ site, sites)
-  expect_equal(rate(regional, data.frame(site = "a")), 1)
-  expect_equal(rate(regional, data.frame(site = c("a", "b", "c")), combine = "maximum"), 1)
-  expect_equal(rate(regional, data.frame(site = rep("a", 20)), combine = "maximum"), 1 / 20)
-  pooled <- conditional_tail(tail_regression(y ~ year, sites), data.frame(year = 2000))
-  expect_equal(cautioned_share(return_level(pooled, 100), "UnsureRate"), 1)
-  # Claims that share their dates are all counted.
-  data$date <- sample(data$date[1:365], 1461, TRUE)
-  data$region <- sample(c("north", "south"), 1461, TRUE)
-  claims <- return_level(conditional_tail(tail_regression(y ~ x + region, data), combine = "mixture"), 1)
-  expect_close(claims$per_year, 1461, 0.01)
-  expect_equal(cautioned_share(claims, "UnsureRate"), 0)
   total <- conditional_tail(arma_garch(as_losses(EuStockMarkets)[, 1]), horizon = 10)
   stated <- lapply(c(25, 250), function(per_year) return_level(total, 5, per_year))
   expect_equal(vapply(stated, cautioned_share, 0, "UnsureRate"), 0:1)
+})
+
+# The rate of a return level, which is negative if it is in doubt.
+signed_rate <- function(...) {
+  result <- suppressWarnings(return_level(conditional_tail(...), 1000))
+  result$per_year[1] * (1 - 2 * cautioned_share(result, "UnsureRate"))
+}
+
+test_that("a year at one of several sites has only that site's rows", {
+  set.seed(12)
+  sites <- data.frame(expand.grid(year = 1971:2020, site = letters[1:8]), y = rexp(400))
+  sites$area <- as.integer(sites$site) %/% 2
+  ragged <- sites[sites$year > 1965 + 5 * as.integer(sites$site), ]
+  regional <- tail_regression(y ~ site, ragged)
+  expect_equal(signed_rate(regional, data.frame(site = "a")), 1)
+  expect_equal(signed_rate(regional, data.frame(site = c("a", "b", "c")), combine = "maximum"), 1)
+  expect_equal(signed_rate(regional, data.frame(site = rep("a", 20)), combine = "maximum"), 1 / 20)
+  expect_equal(signed_rate(regional, data.frame(site = c("a", "b")), combine = "mixture"), -2)
+  expect_equal(signed_rate(tail_regression(y ~ area, ragged), data.frame(area = 2)), 1)
+  two <- ragged[ragged$site %in% c("a", "g"), ]
+  expect_equal(signed_rate(tail_regression(y ~ site, two), data.frame(site = "g")), 1)
+  # Without a column that is clearly a site, the count is in doubt.
+  expect_equal(signed_rate(tail_regression(y ~ year, sites[c("year", "y")]), data.frame(year = 2000)), -8)
+  expect_equal(signed_rate(tail_regression(y ~ year, transform(sites, site = NULL, slot = c(site))), sites[1, ]), -1)
+  seldom <- sites[sites$site != "b" | sites$year %% 5 == 0, ]
+  expect_equal(signed_rate(tail_regression(y ~ site, seldom), data.frame(site = "b")), -1)
+})
+
+test_that("rows that are only part of a year put its count in doubt", {
+  set.seed(13)
+  claims <- replace(linear_data(1200), "date", list(as.Date("2000-01-01") + sample(1461, 1200, TRUE)))
+  claims[c("region", "policy")] <- list(gl(3, 1, 1200), seq_len(1200) %/% 2)
+  fit <- tail_regression(y ~ x + region, claims)
+  expect_close(signed_rate(fit, claims[1:100, ], combine = "mixture"), 300, 0.01)
+  expect_close(signed_rate(fit, claims[claims$region != 1, ], combine = "mixture"), -300, 0.01)
+  expect_close(signed_rate(update(fit, . ~ x, weights = as.numeric(region == 1)), combine = "mixture"), 100, 0.02)
+  one <- conditional_tail(fit, claims[1, ])
+  results <- list(return_level(one, 10), annual_risk(one, 0.9), annual_risk(one, 0.9, per_year = 2))
+  expect_equal(vapply(results, cautioned_share, 0, "UnsureRate"), c(0, 1, 0))
+  days <- transform(linear_data(3652), day = as.POSIXlt(date)$yday, year = as.POSIXlt(date)$year)
+  seasons <- tail_regression(y ~ year + sinpi(day / 183) + cospi(day / 183), days)
+  expect_close(signed_rate(seasons, data.frame(year = 109, day = 0:364), combine = "maximum"), 1, 0.002)
+  expect_lt(signed_rate(seasons, data.frame(year = 109, day = c(0:59, 334:364)), combine = "mixture"), 0)
+})
+
+test_that("a total of logarithms and a model that spreads out zeros have a caution", {
+  set.seed(14)
+  data <- linear_data()
+  logs <- conditional_tail(tail_regression(log(y) ~ x, data), rows)
+  results <- list(layer_premium(logs, 3), annual_risk(logs, 0.9, 5), return_level(logs, 1))
+  expect_equal(vapply(results, cautioned_share, 0, "Transformed"), c(1, 1, 0))
+  expect_warning(dry <- conditional_tail(tail_regression(pmax(y, 20) ~ x, data), rows), "censor_at = 20")
+  expect_equal(cautioned_share(tail_probability(dry, 20), "SpreadAtom"), 1)
 })
 
 test_that("an estimated number of claims widens the interval of a year's total", {
@@ -259,10 +298,12 @@ test_that("bad cases get a missing row or a clear error", {
   holed <- data.frame(x = c(0.5, NA), group = "a")
   expect_refusal(conditional_tail(fit, holed[0, ]), "data", "no rows")
   expect_refusal(conditional_tail(fit, data.frame(x = 1, group = "c")), "data", "new level")
+  x <- 0.5
+  expect_refusal(conditional_tail(fit, data.frame(group = "a")), "data", "`x` not found")
   expect_refusal(conditional_tail(fit, holed, horizon = 10), "argument", "ARMA-GARCH fit only")
   expect_refusal(conditional_tail(fit, holed, combine = "mixture"), "data", "row 2: a covariate is missing")
   expect_refusal(conditional_tail(fit, data.frame(x = -9:0, group = "a"), combine = "maximum"), "data", "scale_link")
-  expect_refusal(conditional_tail(arma_garch(dax), horizon = 5, combine = "maximum"), "argument", "Drop one")
+  expect_refusal(conditional_tail(arma_garch(dax), combine = "maximum"), "argument", "rows of a regression")
   expect_refusal(conditional_tail(data$y), "argument", "fit_tail")
   expect_refusal(tail_probability(fit, 25), "data", "conditional_tail")
   expect_warning(tail <- conditional_tail(fit, holed), class = "expectail_warning_undefined")

@@ -5,7 +5,7 @@
 
 use super::{Grid, Sample, LEAST_CELL};
 use crate::numerics::sort::sort_interruptibly;
-use std::f64::consts::SQRT_2;
+use std::f64::consts::{LN_2, SQRT_2};
 
 /// A few amounts off the grid of the largest ones do not undo it, as long as this share of all amounts lies on it.
 const LEAST_ON_GRID: f64 = 0.9;
@@ -86,10 +86,13 @@ impl Rounded<'_> {
             let count = self.within(self.complete, point);
             (-(-count / self.at_risk(point)).ln_1p(), count)
         });
-        // On the log scale, this is 0 halfway between half a cell and a whole one.
+        // On the log scale, this is 0 halfway between half a cell and a whole one. Below −ln 2 it suits neither.
         let fullness = (SQRT_2 * top / below).ln();
         let error = (1.0 / top_count + 1.0 / below_count).sqrt();
-        (if fullness < 0.0 { Reading::Midway } else { Reading::MoreThan }, fullness > error)
+        (
+            if fullness < 0.0 { Reading::Midway } else { Reading::MoreThan },
+            fullness.abs() > error && fullness > -LN_2,
+        )
     }
 }
 
