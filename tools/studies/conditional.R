@@ -103,6 +103,7 @@ designs <- list(
   "Seasonal 100-year level, Student 6" = seasonal_design(student(6)),
   "Design level, GEV -0.2" = life_design(gev(-0.2)), "Design level, Gumbel" = life_design(gev(1e-6)),
   "Design level, GEV 0.2" = life_design(gev(0.2)), "Design level, GEV 0.2, log link" = life_design(gev(0.2), "log"),
+  "Design level, GEV 0.3" = life_design(gev(0.3)), "Design level, GEV 0.3, log link" = life_design(gev(0.3), "log"),
   "Year's total of a book" = book_design(log_normal)
 )
 
