@@ -114,6 +114,48 @@ test_that("rows share the model's error, which cancels over the data and not bey
   expect_lt(margin(ppoints(50), "mixture"), 0.2 * margin(1, "none"))
 })
 
+test_that("the model's error in a combined quantile is that of the delta method", {
+  own <- cbind(1, model.frame(exact_fit)$x)
+  new <- cbind(1, rows$x)
+  # The residuals are (E - 1) over its mean size, 2/e. They take up the mean of a change, in units of the scale.
+  quantile_at <- function(change, combine, level) {
+    lines <- matrix(coef(exact_fit, "both"), 2)
+    absorbed <- colMeans(own %*% matrix(change, 2) / drop(own %*% lines[, 2]))
+    cases <- new %*% (lines + change) - outer(drop(new %*% lines[, 2]), absorbed)
+    chance <- function(loss) pexp(1 + 2 / exp(1) * (loss - cases[, 1]) / cases[, 2], lower.tail = FALSE)
+    beyond <- function(loss) if (combine == "mixture") mean(chance(loss)) else 1 - prod(1 - chance(loss))
+    uniroot(function(loss) beyond(loss) - 1 + level, c(0, 50), tol = 1e-12)$root
+  }
+  for (combine in c("mixture", "maximum")) {
+    for (level in c(0.1, 0.6, 0.999)) {
+      slopes <- apply(1e-5 * diag(4), 1, function(step) {
+        (quantile_at(step, combine, level) - quantile_at(-step, combine, level)) / 2e-5
+      })
+      reach <- vapply(c(FALSE, TRUE), function(fit_error) {
+        found <- extreme_quantile(conditional_tail(exact_fit, rows, combine = combine, fit_error = fit_error), level)
+        found$upper - found$estimate
+      }, 0)
+      expect_close(sqrt(diff(reach^2)), 1.96 * sqrt(drop(slopes %*% vcov(exact_fit, "both") %*% slopes)), 0.05)
+    }
+  }
+})
+
+test_that("like rows of a single index have the error of one, and combined rows end where the highest does", {
+  set.seed(15)
+  data <- linear_data(4000, runif(4000))
+  index <- tail_regression(y ~ x + z, data, "single_index")
+  like <- data.frame(x = rep(0.9, 5), z = 0.5)
+  found <- extreme_quantile(conditional_tail(index, like, combine = "mixture"), 0.9)
+  predicted <- predict(index, like[1, ], 0.9, "quantile")
+  expect_close(found$upper - found$lower, predicted$upper - predicted$lower, 0.02)
+  fit <- tail_regression(y ~ x, data)
+  ends <- function(...) right_endpoint(conditional_tail(fit, rows, ...))$estimate
+  found <- c(ends(), ends(combine = "mixture"))
+  lines <- cbind(1, c(rows$x, 0.9)) %*% matrix(coef(fit, "both"), 2)
+  expect_close(found, lines[, 1] + lines[, 2] * right_endpoint(unname(residuals(fit)))$estimate)
+  expect_close(found, 21 + 3 * c(rows$x, 0.9), 0.01)
+})
+
 test_that("intervals cover a probability, a seasonal level and a design level", {
   set.seed(5)
   coverage <- function(count, truth, result) {
