@@ -62,8 +62,10 @@ annual_risk <- function(x, level, per_year = NULL, measure = "quantile", k = NUL
       result$caution <- add_caution(result$caution, "RegularTimes")
     }
     # A case has a return level as if the whole year were like it, but its total needs a rate of its own.
-    if (identical(conditional_of(job$series)$combine, "none") && !is.null(rate[["part"]])) {
-      result <- with_columns(result, list(caution = add_caution(result$caution, "UnsureRate", rate[["part"]])))
+    model <- conditional_of(job$series)
+    part <- if (is.null(per_year) && identical(model$combine, "none")) part_doubt(model)
+    if (!is.null(part)) {
+      result$caution <- add_caution(result$caution, "UnsureRate", part)
     }
     with_asked(result, count[c("per_year", "dispersion")], job)
   })

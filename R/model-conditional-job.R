@@ -6,8 +6,8 @@
 #'   `variables`, the `reason` that a case cannot be served and whether it is `outside` the fitted range.
 #' @noRd
 conditional_series <- function(fit, cases, fit_error = TRUE, combine = "none") {
-  record <- new_record(if (is_regression(fit)) fit$problem$y else fit$x, doubts = as.list(fit[["doubts"]]))
-  record$screened <- TRUE
+  values <- if (is_regression(fit)) fit$problem$y else fit$x
+  record <- new_record(values, doubts = as.list(fit[["doubts"]]), screened = TRUE)
   check_flag(fit_error, "fit_error")
   record$conditional <- list(fit = fit, cases = cases, fit_error = fit_error, combine = combine)
   label <- sprintf("%s of %s rows", combine, with_commas(length(cases$scale)))
@@ -33,8 +33,7 @@ is_traced <- function(model) {
 # The residuals of a conditional tail, for a question that the location and the scale have no part in.
 residual_series <- function(series) {
   fit <- conditional_of(series)$fit
-  doubts <- Filter(is.character, series[[1]]$doubts)
-  doubts[model_cautions(fit)] <- lapply(caution_table[model_cautions(fit)], `[`, 2)
+  doubts <- c(Filter(is.character, series[[1]]$doubts), lapply(caution_table[model_cautions(fit)], `[`, 2))
   list(residuals = new_record(timed_residuals(fit), doubts = doubts, screened = TRUE))
 }
 

@@ -19,15 +19,15 @@ site_evidence <- 7
 
 # The `name` of the column that tells apart the `rows` of one time, with the `number` of each row's site, or NULL.
 find_site <- function(data, rows, years) {
-  times <- match(years, unique(years))
+  times <- group_numbers(list(years))
   pairs <- sum(choose(tabulate(times), 2))
   # A column of measurements is ruled out quickly, since none of these rows' values occurs again.
   probes <- rows[seq(1, length(rows), length.out = 5)]
   columns <- Filter(function(it) is.atomic(it) && is.null(dim(it)) && sum(it[rows] %in% it[probes]) > 5, data)
   for (name in names(columns)[order(!is_named(name_words(names(columns)), "site"))]) {
-    number <- match(columns[[name]][rows], unique(columns[[name]][rows]))
+    number <- group_numbers(list(columns[[name]][rows]))
     alike <- sum(choose(tabulate(number), 2)) / choose(length(rows), 2)
-    if (pairs * alike >= site_evidence && !anyDuplicated(as.double(number) * max(times) + times)) {
+    if (pairs * alike >= site_evidence && !anyDuplicated(group_numbers(list(number, times)))) {
       return(list(name = name, number = number))
     }
   }
@@ -55,10 +55,10 @@ with_model_rate <- function(record) {
   key <- list(column = if (is_regression(model$fit)) deparse1(model$fit$terms[[2]]) else model$fit$series)
   dated <- with_estimated_rate(new_record(record$values, key, times = calendar$years[own], covers = covers))
   sites <- if (is.null(site)) 1 else site_count(model, site)
-  record$rate <- c(dated$rate, part = part_doubt(model, calendar))
+  record$rate <- dated$rate
   record$rate$per_year <- dated$rate$per_year * sites / steps_per_loss(model)
   repeated <- if (is.null(site)) repeat_doubt(calendar$years) else site_doubt(model, calendar, sites)
-  unsure <- c(repeated, if (model$combine != "none") record$rate[["part"]])
+  unsure <- c(repeated, if (model$combine != "none") part_doubt(model))
   with_doubts(record, c(dated$doubts, `names<-`(as.list(unsure), rep("UnsureRate", length(unsure)))))
 }
 
@@ -85,7 +85,7 @@ site_doubt <- function(model, calendar, sites) {
 
 # Events fall together by chance, so their number at each time varies at least half as much as a Poisson count.
 repeat_doubt <- function(years) {
-  repeats <- tabulate(match(years, unique(years)))
+  repeats <- tabulate(group_numbers(list(years)))
   if (stats::median(repeats) > 1 && stats::var(repeats) < mean(repeats - 1) / 2) {
     sprintf(
       "Each time has about %.0f rows, and all are counted. If they are different sites, give the `per_year` of one.",
@@ -100,7 +100,7 @@ whole_year <- 0.8
 
 # A sentence if the cases of a `model` are only part of a year, such as one season or one group of policies. Terms that
 # change mostly from year to year, or from site to site, have no part in that.
-part_doubt <- function(model, calendar) {
+part_doubt <- function(model) {
   if (is.null(model$cases[["design"]])) {
     return(NULL)
   }
@@ -109,6 +109,7 @@ part_doubt <- function(model, calendar) {
   terms <- attr(design, "assign")[match(model$fit$basis$columns, colnames(design))]
   with_sums <- function(x) cbind(x, x %*% outer(terms, unique(terms[duplicated(terms)]), `==`))
   x <- with_sums(design[model$fit$problem$weights > 0, model$fit$basis$columns, drop = FALSE])
+  calendar <- fit_calendar(model$fit)
   cell <- group_numbers(list(floor(calendar$years), calendar$site$number %||% numeric(nrow(x))))
   within <- apply(x, 2, function(it) varies(it) && stats::var(it - stats::ave(it, cell)) > stats::var(it) / 2)
   spanned <- column_ranges(with_sums(model$cases$design)) + outer(c(-1, 1), far_outside * diff(column_ranges(x))[1, ])

@@ -7,9 +7,11 @@ least_times <- 20
 #' @param responses The names that cannot be the time.
 #' @noRd
 model_time <- function(data, response, responses) {
-  for (series in Filter(function(it) inherits(it, c("ts", "zoo")), list(data, response))) {
-    own <- if (stats::is.ts(series)) list(times = as.vector(stats::time(series)), frequency = stats::frequency(series))
-    return(c(index_time(own$times %||% stats::time(series), own$frequency), column = "time", indexed = TRUE))
+  series <- Find(function(it) inherits(it, c("ts", "zoo")), list(data, response))
+  if (!is.null(series)) {
+    times <- stats::time(series)
+    time <- if (stats::is.ts(series)) index_time(as.vector(times), stats::frequency(series)) else index_time(times)
+    return(c(time, column = "time", indexed = TRUE))
   }
   found <- if (is.data.frame(data) && nrow(data) == NROW(response)) {
     possible_time(plain_columns(data, "data"), !names(data) %in% responses)
@@ -18,7 +20,7 @@ model_time <- function(data, response, responses) {
 }
 
 # The `new_time()` of a series' own `times`, which are those of a ts if they have a `frequency`.
-index_time <- function(times, frequency) {
+index_time <- function(times, frequency = NULL) {
   yearly <- round(frequency %||% 0) %in% yearly_frequencies || is.numeric(times) && all(is_year(times))
   new_time(times, unit = years_in_unit(times) %||% if (yearly) 1)
 }

@@ -55,7 +55,8 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
                      threshold = NULL) {
   job <- new_job(x, environment(), named_measure("quantile"))
   record <- warn_of_doubts(check_single(job$series, "x"))[[1]]
-  complete <- sort(record$values[(record$claims$complete %||% 1) == 1], decreasing = TRUE)
+  fitted <- record$conditional$fit$residuals %||% record$values[(record$claims$complete %||% 1) == 1]
+  complete <- sort(fitted, decreasing = TRUE)
   if (!is.null(threshold)) {
     if (!is.null(record$conditional)) refuse("argument", "A conditional tail has no one `threshold`.", "Give `k`.")
     if (!is.null(k)) refuse("argument", "`k` and `threshold` say the same thing.", "Give one of them.")
@@ -67,7 +68,6 @@ fit_tail <- function(x, k = NULL, method = via_splice(), dependence = "auto", bl
   check_single_k(job$k, job$n, 1)
   edge <- check_defined(measure_rows(job, read_levels(1 - 1 / length(record$values))))
   k <- max(edge$k, na.rm = TRUE)
-  if (!is.null(record$conditional)) complete <- sort(record$conditional$fit$residuals, decreasing = TRUE)
   fit <- list(
     series = job$series, k = k, method = job$method, dependence = job$request$dependence,
     blocks = job$request$blocks, fixed_k = isTRUE(job$k >= least_for_tail), by_threshold = !is.null(threshold),

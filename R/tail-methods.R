@@ -12,8 +12,11 @@ fitted_laws <- function(fit, ..., seed = NULL) {
     series = values_of(series), claims = claims_of(series), model = core_model(series), request = request, k = fit$k,
     seed = seed, ...
   )
-  if (anyNA(values)) alert("undefined", "Some cases have no law, and are NA.", "summary() gives the reasons.")
-  replace(values, is.nan(values), NA)
+  if (anyNA(values)) {
+    alert("undefined", "Some cases have no law, and are NA.", "summary() gives the reasons.")
+    values[is.nan(values)] <- NA
+  }
+  values
 }
 
 #' @rdname fit_tail

@@ -64,8 +64,8 @@ fn rs_fitted_laws(args: List) -> Robj {
             _ => Wanted::Parameters(args.count("count")?),
         };
         if args.has("model") {
-            let k = args.optional("k", Args::count)?;
-            return Ok(with_model(args, |model| model.describe(k, &wanted))??.into());
+            let k = args.optional("k", Args::count)?.map(|k| vec![k]);
+            return Ok(with_model(args, |model| model.describe(k.as_deref(), &wanted))??.into());
         }
         let series = args.columns("series")?;
         let mut losses = GivenLosses::new(series.slices()[0], claims.as_ref());

@@ -4,6 +4,7 @@ use super::traced::Trace;
 use super::Case;
 use crate::numerics::roots::decreasing_root;
 use crate::numerics::special::normal_critical_value;
+use crate::numerics::vector::range;
 use crate::outcome::{Caution, Estimate};
 use crate::runtime::{checkpoint, map};
 use crate::tail_law::curve::Curve;
@@ -113,9 +114,8 @@ fn quantiles(combination: Combination, cases: &[Case], law: &Curve, probs: &[f64
         checkpoint();
         let each = combination.each(prob, cases.len());
         let residual = law.quantile(each);
-        let own = cases.iter().map(|case| case.location + case.scale * residual);
-        let (low, high) =
-            own.fold((f64::INFINITY, f64::NEG_INFINITY), |ends, it| (ends.0.min(it), ends.1.max(it)));
+        let own: Vec<f64> = cases.iter().map(|case| case.location + case.scale * residual).collect();
+        let (low, high) = range(&own);
         if !(high - low).is_normal() {
             return high;
         }

@@ -72,9 +72,7 @@ impl Conditional<'_> {
     /// The right endpoint of each law. That of combined cases is the highest of theirs.
     pub fn endpoint_rows(&self, ks: Option<&[usize]>) -> Vec<Row> {
         by_k(ks, |k| {
-            let (k, row) = self
-                .request
-                .endpoint_rows(self.fitted.innovations(), k.as_ref().map(std::slice::from_ref))[0];
+            let (k, row) = self.request.endpoint_rows(self.fitted.innovations(), k)[0];
             let own = self.fitted.cases.iter().map(|case| case.of_row(row, self.request.confidence.level));
             let highest = |a: Estimate, b: Estimate| if b.value > a.value { b } else { a };
             let rows: Vec<Estimate> = match self.loss {
@@ -88,7 +86,7 @@ impl Conditional<'_> {
 
     /// Samples or densities, with the rows of one law after those of the last. Each sample has its own error, which its
     /// laws share. A law that is undefined gives NaN.
-    pub fn describe(&self, k: Option<usize>, wanted: &Wanted) -> Fallible<Array2<f64>> {
+    pub fn describe(&self, k: Option<&[usize]>, wanted: &Wanted) -> Fallible<Array2<f64>> {
         let (length, columns) = match *wanted {
             Wanted::Samples(count, length, _) => (length, count),
             Wanted::Density(losses) => (losses.len(), 1),
@@ -127,7 +125,7 @@ impl Conditional<'_> {
     /// The k, and the rows for each law and then each of the `quantities`.
     fn traced_rows(
         &self,
-        k: Option<usize>,
+        k: Option<&[usize]>,
         lower: bool,
         quantities: &[impl Quantity + Sync],
     ) -> (usize, Vec<Estimate>) {
@@ -140,7 +138,7 @@ impl Conditional<'_> {
     /// The k, and what `work` makes of the position and the trace of each law. It takes about so many `steps`.
     fn each_law<T: Send>(
         &self,
-        k: Option<usize>,
+        k: Option<&[usize]>,
         lower: bool,
         steps: usize,
         work: impl Fn(usize, &Trace) -> T + Sync,
@@ -159,17 +157,16 @@ impl Conditional<'_> {
 
     /// The k, and the quantiles at the tail probabilities `probs` of the loss, which is reflected if `lower`. Where each
     /// case has its own loss, they are those of the residuals.
-    fn quantiles(&self, k: Option<usize>, lower: bool, probs: &[f64]) -> (usize, Vec<Estimate>) {
+    fn quantiles(&self, k: Option<&[usize]>, lower: bool, probs: &[f64]) -> (usize, Vec<Estimate>) {
         let (request, sign) =
             (Request { measure: Measure::QUANTILE, ..self.request }, if lower { -1.0 } else { 1.0 });
         match self.loss {
             Loss::Each(_) => self.residual_quantiles(&request, k, lower, probs),
             Loss::Total(horizon) => {
                 let level = |&prob: &f64| Level { prob: prob.min(1.0 - prob), lower: prob > 0.5 };
-                let (levels, ks): (Vec<Level>, _) =
-                    (probs.iter().map(level).collect(), k.as_ref().map(std::slice::from_ref));
+                let levels: Vec<Level> = probs.iter().map(level).collect();
                 let rows = horizon
-                    .rows(&request, &[Measure::QUANTILE], &self.fitted.residuals, ks, &levels)
+                    .rows(&request, &[Measure::QUANTILE], &self.fitted.residuals, k, &levels)
                     .remove(0);
                 (rows[rows.len() - 1].0, rows.into_iter().map(|row| row.1).collect())
             }
@@ -195,14 +192,14 @@ impl Conditional<'_> {
     fn residual_quantiles(
         &self,
         request: &Request,
-        k: Option<usize>,
+        k: Option<&[usize]>,
         lower: bool,
         probs: &[f64],
     ) -> (usize, Vec<Estimate>) {
         let sign = if lower { -1.0 } else { 1.0 };
         let levels: Vec<Level> =
             probs.iter().filter(|&&prob| prob <= 0.5).map(|&prob| Level { prob, lower }).collect();
-        let fitted = self.fitted.residual_rows(request, k.as_ref().map(std::slice::from_ref), &levels).1;
+        let fitted = self.fitted.residual_rows(request, k, &levels).1;
         let values: Vec<f64> = self.fitted.innovations().iter().map(|value| sign * value).collect();
         let (k, mut tail) = (fitted[0].0, Tail::new(&values));
         let has_body = matches!(request.tail_form(), TailForm::None | TailForm::Posterior(_));
@@ -213,9 +210,7 @@ impl Conditional<'_> {
         tail.sample.largest(values.len());
         let own = |&prob: &f64| {
             let (least, most) = share_limits(prob, size, request.confidence.level);
-            let [value, lower, upper] = [prob, most, least].map(|prob| {
-                tail.sample.threshold(((prob * values.len() as f64) as usize).min(values.len() - 1))
-            });
+            let [value, lower, upper] = [prob, most, least].map(|prob| tail.sample.quantile(prob));
             if first.lower.is_nan() {
                 first.with_value(|| value)
             } else {
@@ -226,9 +221,9 @@ impl Conditional<'_> {
     }
 }
 
-/// The `rows` at each of `ks` or the automatic k, with k varying fastest.
-fn by_k(ks: Option<&[usize]>, rows: impl Fn(Option<usize>) -> (usize, Vec<Estimate>)) -> Vec<Row> {
+/// The `rows` at each of `ks` or the automatic k, with k varying fastest. It is called with one k at a time.
+fn by_k(ks: Option<&[usize]>, rows: impl Fn(Option<&[usize]>) -> (usize, Vec<Estimate>)) -> Vec<Row> {
     let columns: Vec<_> =
-        ks.map_or_else(|| vec![rows(None)], |ks| ks.iter().map(|&k| rows(Some(k))).collect());
+        ks.map_or_else(|| vec![rows(None)], |ks| ks.chunks(1).map(|k| rows(Some(k))).collect());
     (0..columns[0].1.len()).flat_map(|at| columns.iter().map(move |(k, rows)| (*k, rows[at]))).collect()
 }

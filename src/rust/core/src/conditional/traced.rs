@@ -1,8 +1,8 @@
 //! Any question about a loss, answered from its estimated quantiles.
 //!
 //! The estimates trace one law, and their lower and upper limits trace two more. A quantity that grows with the loss has
-//! its limits under those two. That is exact for a probability. For a mean over many levels it errs on the wide side,
-//! since it takes all the quantiles to err together.
+//! its limits under those two. For a probability, that reads the quantiles' limits the other way. For a mean over many
+//! levels it errs on the wide side, since it takes all the quantiles to err together.
 
 use crate::interval::Confidence;
 use crate::measure::quantity::{Laws, Place, Quantity};
@@ -15,8 +15,8 @@ use crate::tail_law::curve::Curve;
 use crate::tail_law::scenarios::Scenario;
 use crate::tail_law::TailLaw;
 
-/// The step in rarity between the quantiles on either side of the median. Probabilities between them are then
-/// accurate to about 0.1%.
+/// The step in rarity between the quantiles on either side of the median. The tail probability changes by about a fifth
+/// from one to the next.
 const STEP: f64 = 0.25;
 /// The quantiles below the median. What lies below the last, under 0.02% of the law, counts as one atom.
 const LOWER_NODES: i32 = 32;
