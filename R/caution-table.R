@@ -141,6 +141,10 @@ caution_table <- list(
   OutsideRange = c(
     "outside the fitted range", "the covariates lie outside the range in which the model can be trusted."
   ),
+  NewLevel = c("new level", paste(
+    "a factor has a level that the data lack. It gets the pooled law, and an interval that allows for how much the",
+    "levels differ. If it is not new, check its spelling."
+  )),
   # These are about the meaning of the data. Each comes with a sentence of its own, which is printed instead.
   SpreadAtom = c("many equal responses", "a regression spreads out the many responses that have the least value."),
   Transformed = c("transformed response", "a premium or a total is that of the response, such as a logarithm."),

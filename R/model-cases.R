@@ -6,7 +6,7 @@ solved_problem <- function(fit) {
 }
 
 has_log_scale <- function(fit) {
-  identical(fit$problem[["scale_link"]], "log")
+  is_additive(fit) || identical(fit$problem[["scale_link"]], "log")
 }
 
 # The location and scale of a single-index fit at values of its centred index.
@@ -27,26 +27,31 @@ regression_cases <- function(fit, newdata = NULL, margin = 0) {
   x <- given$x[, fit$basis$columns, drop = FALSE]
   unknown <- !is.finite(rowSums(x) + given$offset)
   x[unknown, ] <- rep(fit$ranges[1, ], each = sum(unknown))
+  cases <- if (is_additive(fit)) c(additive_cases(fit, x, margin), list(new = x)) else shared_law_cases(fit, x, margin)
+  reason <- ifelse(unknown, status_text("MissingCovariate"), cases[["reason"]] %||% NA)
+  cases$scale[!is.na(reason)] <- NA
+  cases$location <- replace(cases$location + given$offset, unknown, NA)
+  c(replace(cases, "reason", list(reason)), given[c("labels", "offset", "variables")], list(design = x))
+}
+
+# The same for the design `x` of a linear model or a single index, before any offset.
+shared_law_cases <- function(fit, x, margin) {
   centred <- x - rep(fit$basis$centre, each = nrow(x))
   linear <- drop(centred %*% fit$coefficients)
-  reason <- ifelse(unknown, status_text("MissingCovariate"), NA)
   if (fit$model == "single_index") {
     cases <- index_cases(fit, linear)
     seen <- drop(fit$problem$x %*% fit$coefficients)
     ends <- range(seen[solved_problem(fit)$weights > 0])
     slack <- 1e-9 * diff(ends)
     beyond <- linear < ends[1] - slack | linear > ends[2] + slack | is.na(cases$scale)
-    reason[beyond & !unknown] <- status_text("IndexOutside")
-    outside <- linear < min(seen[fit$used]) - slack | linear > max(seen[fit$used]) + slack
+    cases$reason <- ifelse(beyond, status_text("IndexOutside"), NA)
+    cases$outside <- linear < min(seen[fit$used]) - slack | linear > max(seen[fit$used]) + slack
   } else {
     link <- if (has_log_scale(fit)) exp else identity
     cases <- list(location = linear, scale = link(drop(centred %*% fit$scale_coefficients)))
-    outside <- beyond_ranges(x, fit$ranges, margin)
+    cases$outside <- beyond_ranges(x, fit$ranges, margin)
   }
-  cases$scale[!is.na(reason)] <- NA
-  cases$location <- replace(cases$location + given$offset, unknown, NA)
-  cases <- c(cases, given[c("labels", "offset", "variables")])
-  c(cases, list(reason = reason, outside = outside, design = x, new = centred %*% fit$basis$map))
+  c(cases, list(new = centred %*% fit$basis$map))
 }
 
 # The cases of a fit at its own observations `rows`.

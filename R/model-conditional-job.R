@@ -27,7 +27,7 @@ law_names <- function(series) {
 
 # Whether the law is known only through its quantiles, whatever the measure.
 is_traced <- function(model) {
-  !is.null(model) && (model$combine != "none" || isTRUE(model$cases$horizon > 1))
+  !is.null(model) && (model$combine != "none" || isTRUE(model$cases$horizon > 1) || is_additive(model$fit))
 }
 
 # The residuals of a conditional tail, for a question that the location and the scale have no part in.
@@ -45,7 +45,9 @@ core_model <- function(series) {
   }
   fit <- model$fit
   cases <- lapply(model$cases[c("location", "scale")], unname)
-  own <- if (is_regression(fit)) {
+  own <- if (is_additive(fit)) {
+    list(state = fit$state, new = model$cases$new)
+  } else if (is_regression(fit)) {
     c(list(problem = solved_problem(fit), stored = fit[c("location", "scale")]), model$cases[c("new", "offset")])
   } else {
     list(fit = stored_garch(fit), residuals = fit$residuals, times = model$cases$times, paths = model$cases$paths)
@@ -58,6 +60,12 @@ check_model_request <- function(model, request, levels) {
   censored <- !is.null(model$fit$problem$censor_at)
   if (censored && any(levels$lower == 1)) {
     refuse("level", "`level` must be above 0.5 for a censored model.", "Its lower tail is not observed.")
+  }
+  if (is_additive(model$fit) && model$combine != "none") {
+    check_size(length(model$cases$scale), 2e4, "combined rows", "Combine a sample of the rows.")
+  }
+  if (request$interval == "bootstrap" && is_additive(model$fit)) {
+    refuse("argument", "An additive model has no bootstrap.", "Use the default `interval`.")
   }
   if (request$interval == "bootstrap" && !is_traced(model)) {
     count <- length(model$cases$scale)
@@ -78,8 +86,11 @@ conditional_estimate <- function(rows, series, request, levels, source) {
   case <- rep(seq_along(names), each = nrow(result) / length(names))
   defined <- !is.na(result$estimate)
   caution <- result$caution
-  outside <- which(cases$outside[case] & defined)
-  caution[outside] <- add_caution(caution[outside], "OutsideRange")
+  flags <- list(OutsideRange = cases[["outside"]], NewLevel = cases[["unseen"]])
+  for (code in names(flags)) {
+    flagged <- which(flags[[code]][case] & defined)
+    caution[flagged] <- add_caution(caution[flagged], code)
+  }
   for (code in model_cautions(model$fit)) {
     caution[defined] <- add_caution(caution[defined], code)
   }
@@ -97,7 +108,8 @@ conditional_estimate <- function(rows, series, request, levels, source) {
 # What combined `cases` have in common, in the form of one case.
 shared_case <- function(cases) {
   variables <- lapply(Filter(Negate(varies), cases[["variables"]]), `[`, 1)
-  list(location = NA_real_, scale = NA_real_, outside = any(cases$outside), variables = variables)
+  flags <- lapply(cases[intersect(c("outside", "unseen"), names(cases))], any)
+  c(list(location = NA_real_, scale = NA_real_, variables = variables), flags)
 }
 
 # Sums and layers of a logarithm are not those of the loss.

@@ -2,9 +2,10 @@
 
 #' The data of a regression's `call`, read as lm() reads them
 #' @param formula,data,na.action The caller's own arguments, which may be missing.
+#' @param dense Whether the design is wanted.
 #' @return The response `y`, the design `x`, the `weights` and the `offset`, and the `parts` that a fit stores.
 #' @noRd
-read_model <- function(call, formula, data, na.action, caller) {
+read_model <- function(call, formula, data, na.action, caller, dense = TRUE) {
   if (missing(formula) || !inherits(formula, "formula") || length(formula) != 3) {
     refuse("argument", "`formula` must be a formula with a response.", "Write it as in lm(): y ~ x1 + x2.")
   }
@@ -20,13 +21,12 @@ read_model <- function(call, formula, data, na.action, caller) {
   if (length(known) > 0) {
     frame_call$na.action <- function(frame) if (anyNA(frame, TRUE)) known[[1]](frame) else frame
   }
-  frame <- with_frame_errors(eval(frame_call, list(.expectail_data = data), caller), "data")
+  frame <- with_frame_errors(eval(frame_call, list(.expectail_data = data), caller), "data", smooth_advice(formula))
   rows <- frame[["(row)"]]
   frame[["(row)"]] <- NULL
   terms <- attr(frame, "terms")
   record <- model_response(frame, data)
-  x <- with_frame_errors(stats::model.matrix(terms, frame), "data")
-  dimnames(x) <- list(NULL, colnames(x))
+  x <- if (dense) `rownames<-`(with_frame_errors(stats::model.matrix(terms, frame), "data"), NULL)
   lookup <- variable_lookup(data, terms)
   response <- lookup(formula[[2]])
   time <- model_time(data, response, all.vars(formula[[2]]))
@@ -49,9 +49,24 @@ frame_of_data <- function(fit, data) {
   observed <- any(all.vars(fit$terms[[2]]) %in% names(data))
   terms <- if (observed) fit$terms else stats::delete.response(fit$terms)
   own <- as.list(fit$call)[intersect(c(if (observed) c("subset", "weights", "offset"), "na.action"), names(fit$call))]
-  frame <- do.call(stats::model.frame, c(list(terms, data, xlev = fit$xlevels), own), envir = environment(terms))
-  stats::.checkMFClasses(attr(terms, "dataClasses"), frame)
+  do.call(case_frame, c(list(fit, terms, data), own), quote = TRUE)
+}
+
+# The model frame of `data`, whose columns must be of the fitted kinds. Only an additive fit takes new levels.
+case_frame <- function(fit, terms, data, ...) {
+  arguments <- list(terms, data, xlev = if (!is_additive(fit)) fit$xlevels, ...)
+  frame <- do.call(stats::model.frame, arguments, envir = environment(terms))
+  texts <- vapply(frame, is.character, TRUE) & is_additive(fit)
+  stats::.checkMFClasses(attr(terms, "dataClasses"), replace(frame, texts, lapply(frame[texts], factor)))
   frame
+}
+
+# The design of a model `frame`. That of an additive fit has one column for each covariate.
+design_of <- function(fit, frame) {
+  if (is_additive(fit)) {
+    return(`rownames<-`(covariate_codes(frame[fit$basis$columns], fit$xlevels), row.names(frame)))
+  }
+  stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = fit$contrasts)
 }
 
 as_variables <- function(data) {
@@ -65,10 +80,20 @@ variable_lookup <- function(data, terms) {
 }
 
 # R's errors in reading a formula, as classed ones.
-with_frame_errors <- function(code, arg) {
+with_frame_errors <- function(code, arg, remedy = NULL) {
   tryCatch(code, error = function(error) {
-    refuse("data", sprintf("`%s` does not suit the formula: %s", arg, conditionMessage(error)))
+    refuse("data", sprintf("`%s` does not suit the formula: %s", arg, conditionMessage(error)), remedy)
   })
+}
+
+# What to write in place of mgcv's smooth terms, if a `formula` has any.
+smooth_advice <- function(formula) {
+  if (grepl("\\b(s|te|ti|t2)\\(", deparse1(formula))) {
+    paste(
+      "Terms such as s(x) belong to mgcv. With tail_regression(model = \"additive\"), write x alone: every number gets",
+      "a smooth curve, x:z a surface, and `cyclic` makes a curve periodic. In other models, use splines::ns(x, 4)."
+    )
+  }
 }
 
 # The record of the response. What was stated about the `data` holds for it too.
@@ -170,9 +195,8 @@ model_cases <- function(fit, newdata = NULL) {
     absent <- if (is.list(newdata)) setdiff(fit[["columns"]], names(newdata))
     if (length(absent) > 0) stop(sprintf("%s not found", column_list(absent)))
     lookup <- variable_lookup(newdata, terms)
-    frame <- stats::model.frame(terms, newdata, na.action = stats::na.pass, xlev = fit$xlevels)
-    stats::.checkMFClasses(attr(terms, "dataClasses"), frame)
-    x <- stats::model.matrix(terms, frame, contrasts.arg = fit$contrasts)
+    frame <- case_frame(fit, terms, newdata, na.action = stats::na.pass)
+    x <- design_of(fit, frame)
     offset <- numeric(nrow(x)) + (stats::model.offset(frame) %||% 0)
     given <- lookup(fit$call[["offset"]]) %||% numeric(nrow(x))
   })

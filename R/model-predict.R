@@ -67,7 +67,7 @@ predict.expectail_model <- function(object, newdata, level, measure = "expectile
   n <- length(object$residuals)
   request <- new_request(
     measure, method, interval, conf_level, dependence, NULL, replicates, n,
-    powers = if (horizon > 1) 1 else measure$p
+    powers = if (horizon > 1 || is_additive(object)) 1 else measure$p
   )
   result <- predict_cases(model$fit, model$cases, request, read_levels(level), check_k(k, n), fit_error)
   warn_of_range(unique(result$series[has_caution(result$caution, "OutsideRange")]))

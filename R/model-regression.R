@@ -55,43 +55,58 @@
 #' fit
 #' predict(fit, data.frame(age = c(0.2, 0.8), region = "1"), level = 0.999)
 #' @export
-tail_regression <- function(formula, data, model = c("linear", "single_index", "censored"), censor_at = NULL,
-                            bandwidth = NULL, subset, na.action, truncate = NULL, trim = 0.01, smoother = NULL,
-                            robust = FALSE, weights, offset, scale_link = c("identity", "log"), ...) {
+tail_regression <- function(formula, data, model = c("linear", "single_index", "censored", "additive"),
+                            censor_at = NULL, bandwidth = NULL, subset, na.action, truncate = NULL, trim = 0.01,
+                            smoother = NULL, robust = FALSE, weights, offset, scale_link = c("identity", "log"), ...,
+                            cyclic = NULL) {
   check_dots_empty(...)
-  model <- check_choice(model, c("linear", "single_index", "censored"), "model")
-  input <- read_model(match.call(), formula, data, na.action, parent.frame())
-  design <- regression_design(input, model)
-  problem <- c(
-    design["x"], input[c("y", "offset")], regression_settings(model, input$y, censor_at, robust),
-    smoother_settings(model, smoother, bandwidth, truncate, trim, varies(input$weights)),
-    list(weights = input$weights / mean(input$weights[input$weights > 0])),
-    scale_link = check_link(scale_link, model, design$x[input$weights > 0, , drop = FALSE])
+  # Earlier releases had three models, and code may pass them all as the default.
+  models <- c("linear", "single_index", "censored", "additive")
+  model <- check_choice(if (identical(model, models[1:3])) models else model, models, "model")
+  additive <- model == "additive"
+  input <- read_model(match.call(), formula, data, na.action, parent.frame(), dense = !additive)
+  settings <- c(
+    regression_settings(model, input$y, censor_at, robust),
+    smoother_settings(model, smoother, bandwidth, truncate, trim, varies(input$weights))
   )
-  found <- call_core(rs_regression, problem = problem)
-  check_scale_fit(found, model, problem)
+  link <- check_link(if (additive && missing(scale_link)) "log" else scale_link, model)
+  if (!additive && !is.null(cyclic)) {
+    refuse("argument", "`cyclic` applies to `model = \"additive\"` only.", "In another model, add a sine and a cosine.")
+  }
+  found <- if (additive) additive_fit(input, cyclic) else shared_law_fit(input, c(settings, scale_link = link))
   if (!found$converged) {
     alert("convergence", "The regression did not converge.", "Try fewer covariates, or another `model`.")
   }
-  problem$bandwidth <- found$bandwidth
-  fit <- c(input$parts, list(
-    model = model, coefficients = design$restore(found$location_coefficients %||% found$direction),
-    scale_coefficients = design$restore(found$scale_coefficients), bandwidth = found$bandwidth,
-    location = found$location, scale = found$scale, residuals = found$residuals, used = found$used,
-    observed_share = found$observed_share, problem = problem, basis = design$basis, ranges = design$ranges,
-    converged = found$converged, checks = found$checks, covariance = found$covariance, calendar = model_calendar(input)
-  ))
+  fit <- c(input$parts, list(model = model), found, list(calendar = model_calendar(input)))
   structure(fit, class = c("expectail_regression", "expectail_model"), format_version = format_version)
 }
 
-check_link <- function(link, model, x) {
-  link <- check_choice(link, c("identity", "log"), "scale_link")
-  if (link == "log" && model != "linear") {
-    refuse("argument", "`scale_link` applies to `model = \"linear\"` only.", "Drop one of them.")
-  }
+# The entries of a fit whose residuals have one law.
+shared_law_fit <- function(input, settings) {
+  design <- regression_design(input, settings$model)
+  counted <- input$weights > 0
   # The columns are orthonormal, so this is the share of a constant that they explain.
-  if (link == "log" && sum(colSums(x)^2) / nrow(x) < 1 - 1e-9) {
+  if (settings$scale_link == "log" && sum(colSums(design$x[counted, , drop = FALSE])^2) / sum(counted) < 1 - 1e-9) {
     refuse("argument", "A log link needs an intercept, or the scale would depend on the units.", "Add one.")
+  }
+  weights <- input$weights / mean(input$weights[counted])
+  problem <- c(design["x"], input[c("y", "offset")], append(settings, list(weights = weights), length(settings) - 1))
+  found <- call_core(rs_regression, problem = problem)
+  check_scale_fit(found, settings$model, problem)
+  problem$bandwidth <- found$bandwidth
+  list(
+    coefficients = design$restore(found$location_coefficients %||% found$direction),
+    scale_coefficients = design$restore(found$scale_coefficients), bandwidth = found$bandwidth,
+    location = found$location, scale = found$scale, residuals = found$residuals, used = found$used,
+    observed_share = found$observed_share, problem = problem, basis = design$basis, ranges = design$ranges,
+    converged = found$converged, checks = found$checks, covariance = found$covariance
+  )
+}
+
+check_link <- function(link, model) {
+  link <- check_choice(link, c("identity", "log"), "scale_link")
+  if (model != "linear" && link != if (model == "additive") "log" else "identity") {
+    refuse("argument", "`scale_link` applies to `model = \"linear\"` only.", "Drop one of them.")
   }
   link
 }
@@ -138,9 +153,7 @@ regression_design <- function(input, model) {
   x <- input$x
   index <- model == "single_index"
   x <- x[, !index | colnames(x) != "(Intercept)", drop = FALSE]
-  if (ncol(x) == 0) {
-    refuse("argument", "`formula` has no covariate.", "For one sample, use extreme_expectile().")
-  }
+  if (ncol(x) == 0) refuse_no_covariate()
   counted <- function(values) values[input$weights > 0, , drop = FALSE]
   check_covariates(x, sum(input$weights > 0))
   basis <- list(columns = colnames(x), centre = colMeans(counted(x)) * index, map = diag(ncol(x)))
@@ -161,6 +174,10 @@ regression_design <- function(input, model) {
     ranges = column_ranges(counted(x)),
     restore = function(values) if (!is.null(values)) structure(drop(basis$map %*% values), names = basis$columns)
   )
+}
+
+refuse_no_covariate <- function() {
+  refuse("argument", "`formula` has no covariate.", "For one sample, use extreme_expectile().")
 }
 
 check_covariates <- function(x, rows) {

@@ -68,6 +68,7 @@ gives such a caution as a warning.
 \item \code{Crossing}, "curves cross": a higher level has a lower expectile here, which cannot be true. Try other terms.
 \item \code{NotConverged}, "fit did not converge": the model's fit did not converge, so its values may be off.
 \item \code{OutsideRange}, "outside the fitted range": the covariates lie outside the range in which the model can be trusted.
+\item \code{NewLevel}, "new level": a factor has a level that the data lack. It gets the pooled law, and an interval that allows for how much the levels differ. If it is not new, check its spelling.
 \item \code{SpreadAtom}, "many equal responses": a regression spreads out the many responses that have the least value.
 \item \code{Transformed}, "transformed response": a premium or a total is that of the response, such as a logarithm.
 \item \code{UnsureTime}, "unsure time": several columns could be the time, or the only one is that of something else.

@@ -7,7 +7,7 @@
 tail_regression(
   formula,
   data,
-  model = c("linear", "single_index", "censored"),
+  model = c("linear", "single_index", "censored", "additive"),
   censor_at = NULL,
   bandwidth = NULL,
   subset,
@@ -19,7 +19,8 @@ tail_regression(
   weights,
   offset,
   scale_link = c("identity", "log"),
-  ...
+  ...,
+  cyclic = NULL
 )
 }
 \arguments{

@@ -4,7 +4,7 @@ use crate::args::Args;
 use crate::failure::Outcome;
 use crate::models::{cases, regression_fit, regression_model};
 use crate::value::{Record, Value};
-use crate::{garch, requests};
+use crate::{additive, garch, requests};
 use expectail_core::conditional::{Case, Combination, Conditional, FitError, Fitted, Loss, SharedVariance};
 use expectail_core::garch::Refitting;
 use expectail_core::horizon::{Horizon, Paths};
@@ -22,7 +22,8 @@ pub fn over_model(
 }
 
 /// What `work` makes of the model. A regression has a `problem`, the covariates `new` of its cases, and the `stored`
-/// location and scale of its observations. An ARMA-GARCH `fit` has the `times` of its cases, counted from 1.
+/// location and scale of its observations. An additive one has its `state` in their place. An ARMA-GARCH
+/// `fit` has the `times` of its cases, counted from 1.
 pub fn with_model<T>(args: &Args, work: impl FnOnce(&Conditional) -> T) -> Outcome<T> {
     let (request, model) = (requests::request(&args.nested("request")?)?, args.nested("model")?);
     let (cases, fit_error) = (cases(&model)?, model.flag("fit_error")? && request.confidence.is_wanted());
@@ -36,6 +37,20 @@ pub fn with_model<T>(args: &Args, work: impl FnOnce(&Conditional) -> T) -> Outco
         }
         Ok(work(&Conditional { fitted, loss, request }))
     };
+    let combinations =
+        [("none", None), ("mixture", Some(Combination::Mixture)), ("maximum", Some(Combination::Maximum))];
+    let combination = model.choice("combine", &combinations)?;
+    if model.has("state") {
+        let laws = regression::additive::Cases {
+            model: &additive::restored(&model)?,
+            covariates: Design::new(model.numbers("new")?, cases.len()).columns().collect(),
+            fitted: &cases,
+            conf_level: request.confidence.is_wanted().then_some(request.confidence.level),
+            fit_error,
+        };
+        let fitted = Fitted { residuals: Vec::new(), censoring: None, cases: Vec::new() };
+        return answer(fitted, &Vec::new, Loss::Own(&laws, combination));
+    }
     let Some(problem) = model.optional("problem", Args::nested)? else {
         let (fit, horizon) = (garch::restored(&model)?, model.count("horizon")?);
         let fitted = Fitted { residuals: model.numbers("residuals")?.to_vec(), censoring: None, cases };
@@ -48,9 +63,6 @@ pub fn with_model<T>(args: &Args, work: impl FnOnce(&Conditional) -> T) -> Outco
     };
     let (kind, new) = (regression_model(&problem)?, Design::new(model.numbers("new")?, cases.len()));
     let fit = regression_fit(&kind, &problem)?.restored(crate::models::cases(&model.nested("stored")?)?);
-    let combinations =
-        [("none", None), ("mixture", Some(Combination::Mixture)), ("maximum", Some(Combination::Maximum))];
-    let combination = model.choice("combine", &combinations)?;
     let lines = combination.filter(|_| fit_error).and_then(|_| fit.line_errors(new.reborrow(), &cases));
     let variance = lines.map(|lines| move |slopes: &[[f64; 2]]| lines.of_sums(0, slopes).variance([1.0; 2]));
     let refitting = regression::Refitting::new(&fit, new.reborrow(), model.numbers("offset")?);

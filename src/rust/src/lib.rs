@@ -8,6 +8,7 @@
 
 use extendr_api::prelude::*;
 
+mod additive;
 mod args;
 mod backtests;
 mod boundary;
@@ -33,6 +34,7 @@ mod value;
 
 extendr_module! {
     mod expectail;
+    use additive;
     use backtests;
     use boundary;
     use claims;

@@ -36,6 +36,7 @@ pub mod sample;
 pub mod screening;
 pub mod simulate;
 pub mod splice;
+pub mod stored;
 pub mod study;
 pub mod tail_form;
 pub mod tail_law;

@@ -5,7 +5,7 @@ use crate::outcome::{Caution, Estimate, Status};
 use std::ops::Add;
 
 /// With a larger relative standard error, a scale's 95% interval all but reaches zero, and first-order errors fail.
-const MOST_SCALE_ERROR: f64 = 0.45;
+pub const MOST_SCALE_ERROR: f64 = 0.45;
 
 /// The variance of a case's fitted location, its covariance with the scale, and the scale's variance.
 ///

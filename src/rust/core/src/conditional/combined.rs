@@ -27,6 +27,15 @@ impl Combination {
         }
     }
 
+    /// The probability that the combined loss exceeds a point, if the cases do so with these `probs`.
+    pub fn prob(self, probs: &[f64]) -> f64 {
+        let total: f64 = probs.iter().map(|&prob| self.score(prob)).sum();
+        match self {
+            Combination::Mixture => total / probs.len() as f64,
+            Combination::Maximum => -(-total).exp_m1(),
+        }
+    }
+
     /// The probability that each of `count` like cases must have, for the combined loss to have `prob`.
     fn each(self, prob: f64, count: usize) -> f64 {
         match self {
@@ -61,7 +70,7 @@ impl Combined<'_> {
             [&residuals.estimated].into_iter().chain(residuals.limits.iter().flatten()).collect();
         let combination = self.combination;
         let found = map(laws.len(), 200 * cases.len() * probs.len(), |law| {
-            quantiles(combination, &cases, laws[law], probs)
+            quantiles(combination, &cases.iter().map(|&case| (case, laws[law])).collect::<Vec<_>>(), probs)
         });
         let row = |(at, &value): (usize, &f64)| {
             let (slopes, prob) = self.slopes(&cases, &residuals.estimated, value, sign);
@@ -106,15 +115,14 @@ impl Combined<'_> {
     }
 }
 
-/// The quantiles of the combined loss when the residuals have this `law`.
-fn quantiles(combination: Combination, cases: &[Case], law: &Curve, probs: &[f64]) -> Vec<f64> {
+/// The quantiles of the combined loss of some `cases`, each with the law of its residual.
+pub fn quantiles(combination: Combination, cases: &[(Case, &Curve)], probs: &[f64]) -> Vec<f64> {
     // Each lies between the cases' own quantiles, and nearly as far along as the last one did.
     let mut along = 0.5;
     let solve = |&prob: &f64| {
         checkpoint();
         let each = combination.each(prob, cases.len());
-        let residual = law.quantile(each);
-        let own: Vec<f64> = cases.iter().map(|case| case.location + case.scale * residual).collect();
+        let own: Vec<f64> = cases.iter().map(|(case, law)| case.location + case.scale * law.quantile(each)).collect();
         let (low, high) = range(&own);
         if !(high - low).is_normal() {
             return high;
@@ -122,7 +130,7 @@ fn quantiles(combination: Combination, cases: &[Case], law: &Curve, probs: &[f64
         let wanted = combination.score(each) * cases.len() as f64;
         let excess = |value: f64| {
             let total: f64 =
-                cases.iter().map(|case| combination.score(law.survival(case.residual(value)).0)).sum();
+                cases.iter().map(|(case, law)| combination.score(law.survival(case.residual(value)).0)).sum();
             (total / wanted).max(f64::MIN_POSITIVE).ln()
         };
         let width = high - low;
@@ -146,12 +154,12 @@ mod tests {
         let gumbel = |prob: f64| -(-(-prob).ln_1p()).ln();
         let law = Curve::new(-9.0, &probs, probs.iter().map(|&prob| gumbel(prob)));
         for prob in [0.9, 0.05, 1e-6] {
-            let found = quantiles(Combination::Maximum, &cases, &law, &[prob])[0];
+            let found = quantiles(Combination::Maximum, &cases.map(|case| (case, &law)), &[prob])[0];
             assert_close(found, 3.0 * (gumbel(prob) + total.ln()), 2e-3);
         }
         let law = Curve::new(0.0, &probs, probs.iter().map(|prob| -prob.ln()));
         assert_close(
-            quantiles(Combination::Mixture, &cases, &law, &[0.01])[0],
+            quantiles(Combination::Mixture, &cases.map(|case| (case, &law)), &[0.01])[0],
             3.0 * (total / 0.03).ln(),
             1e-7,
         );

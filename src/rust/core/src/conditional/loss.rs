@@ -1,6 +1,7 @@
 //! The loss that a fitted model is asked about, and its answer to each question.
 
 use super::combined::{Combination, Combined, SharedVariance};
+use super::own::{self, nodes_above, Own, OwnLaws};
 use super::traced::{nodes, Trace};
 use super::{add_bootstrap, Case, Fitted, Refit};
 use crate::fit::Tail;
@@ -12,14 +13,14 @@ use crate::measure::Measure;
 use crate::numerics::special::normal_upper_quantile;
 use crate::outcome::{Estimate, Fallible, Status};
 use crate::random::uniform;
-use crate::request::{on_both_tails, unreflected, Level, Request, Row};
+use crate::request::{unreflected, Level, Request, Row};
 use crate::runtime::{checkpoint, isolated, map};
 use crate::splice::describe::Wanted;
 use crate::tail_form::TailForm;
 use ndarray::Array2;
 
 /// How far past the median a law is traced in short steps, in rarity: to about one in 20 million.
-const REACH: f64 = 16.0;
+pub(super) const REACH: f64 = 16.0;
 /// The same for a total, whose simulated paths run out sooner.
 const TOTAL_REACH: f64 = 8.0;
 
@@ -28,6 +29,8 @@ pub enum Loss<'a> {
     /// That of each case, with the model that a bootstrap refits.
     Each(&'a dyn Refit),
     Combined(Combination, Option<&'a SharedVariance<'a>>),
+    /// That of each case or of their combination, where each has a law of its own.
+    Own(&'a dyn OwnLaws, Option<Combination>),
     /// The total of several steps.
     Total(Horizon<'a>),
 }
@@ -53,13 +56,20 @@ impl Conditional<'_> {
             Loss::Total(horizon) => {
                 horizon.rows(request, &[request.measure], &fitted.residuals, ks, levels).remove(0)
             }
-            Loss::Combined(..) => on_both_tails([], levels, |[], probs, lower| {
-                let rows = by_k(ks, |k| match request.measure {
-                    Measure::QUANTILE => self.quantiles(k, lower, probs),
-                    measure => self.traced_rows(k, lower, &AtLevel::each(measure, probs)),
+            Loss::Combined(..) | Loss::Own(..) => {
+                let mut sides = [false, true].map(|lower| {
+                    let probs: Vec<f64> = levels.iter().filter(|it| it.lower == lower).map(|it| it.prob).collect();
+                    let rows = by_k(ks, |k| match request.measure {
+                        _ if probs.is_empty() => (0, Vec::new()),
+                        Measure::QUANTILE => self.quantiles(k, lower, &probs),
+                        measure => self.traced_rows(k, lower, &AtLevel::each(measure, &probs)),
+                    });
+                    unreflected(rows, lower).into_iter()
                 });
-                unreflected(rows, lower)
-            }),
+                let (count, width) = (sides[0].len() + sides[1].len(), ks.map_or(1, <[usize]>::len));
+                let side = |row: usize| usize::from(levels[row / width % levels.len()].lower);
+                (0..count).filter_map(|row| sides[side(row)].next()).collect()
+            }
         };
         rows.into_iter().map(|(k, row)| (k, row.floored(self.floor()))).collect()
     }
@@ -72,12 +82,16 @@ impl Conditional<'_> {
     /// The right endpoint of each law. That of combined cases is the highest of theirs.
     pub fn endpoint_rows(&self, ks: Option<&[usize]>) -> Vec<Row> {
         by_k(ks, |k| {
-            let (k, row) = self.request.endpoint_rows(self.fitted.innovations(), k)[0];
-            let own = self.fitted.cases.iter().map(|case| case.of_row(row, self.request.confidence.level));
+            let (k, own) = if let Loss::Own(laws, _) = self.loss {
+                own::endpoints(laws, &self.request, k)
+            } else {
+                let (k, row) = self.request.endpoint_rows(self.fitted.innovations(), k)[0];
+                (k, self.fitted.cases.iter().map(|case| case.of_row(row, self.request.confidence.level)).collect())
+            };
             let highest = |a: Estimate, b: Estimate| if b.value > a.value { b } else { a };
             let rows: Vec<Estimate> = match self.loss {
-                Loss::Each(_) => own.collect(),
-                Loss::Combined(..) => own.reduce(highest).into_iter().collect(),
+                Loss::Each(_) | Loss::Own(_, None) => own,
+                Loss::Combined(..) | Loss::Own(..) => own.into_iter().reduce(highest).into_iter().collect(),
                 Loss::Total(_) => vec![Estimate::missing(Status::NotAvailable)],
             };
             (k, rows.into_iter().map(|row| row.floored(self.floor())).collect())
@@ -118,6 +132,10 @@ impl Conditional<'_> {
         Ok(Array2::from_shape_fn((laws.len() * length, columns), value))
     }
 
+    fn quantile_request(&self) -> Request {
+        Request { measure: Measure::QUANTILE, ..self.request }
+    }
+
     fn floor(&self) -> f64 {
         self.fitted.censoring.as_ref().map_or(f64::NEG_INFINITY, |censoring| censoring.limit)
     }
@@ -143,7 +161,18 @@ impl Conditional<'_> {
         steps: usize,
         work: impl Fn(usize, &Trace) -> T + Sync,
     ) -> (usize, Vec<Fallible<T>>) {
-        let probs = nodes(if let Loss::Total(_) = self.loss { TOTAL_REACH } else { REACH });
+        let probs = match self.loss {
+            Loss::Own(laws, None) => {
+                let request = self.quantile_request();
+                let own = Own::new(laws, &request, k, lower);
+                return (own.k, own.each_law(steps, |position, trace| work(position, &trace)));
+            }
+            Loss::Own(laws, Some(combination)) if !lower => {
+                nodes_above(combination.prob(&(0..laws.count()).map(|case| laws.mass(case)).collect::<Vec<f64>>()))
+            }
+            Loss::Total(_) => nodes(TOTAL_REACH),
+            _ => nodes(REACH),
+        };
         let (k, rows) = self.quantiles(k, lower, &probs);
         let (whole, floor, confidence) = ([Case::new(0.0, 1.0)], self.floor(), &self.request.confidence);
         let cases = if let Loss::Each(_) = self.loss { &self.fitted.cases[..] } else { &whole };
@@ -155,13 +184,13 @@ impl Conditional<'_> {
         (k, map(cases.len(), 100 * (3 * probs.len() + steps), of_case))
     }
 
-    /// The k, and the quantiles at the tail probabilities `probs` of the loss, which is reflected if `lower`. Where each
-    /// case has its own loss, they are those of the residuals.
+    /// The k, and the quantiles at the tail probabilities `probs` of the loss, which is reflected if `lower`. Where the
+    /// cases are not combined, they are those of each case's own law, or else those of the residuals that all share.
     fn quantiles(&self, k: Option<&[usize]>, lower: bool, probs: &[f64]) -> (usize, Vec<Estimate>) {
         let (request, sign) =
-            (Request { measure: Measure::QUANTILE, ..self.request }, if lower { -1.0 } else { 1.0 });
+            (self.quantile_request(), if lower { -1.0 } else { 1.0 });
         match self.loss {
-            Loss::Each(_) => self.residual_quantiles(&request, k, lower, probs),
+            Loss::Each(_) => self.fitted.quantiles(&request, k, lower, probs),
             Loss::Total(horizon) => {
                 let level = |&prob: &f64| Level { prob: prob.min(1.0 - prob), lower: prob > 0.5 };
                 let levels: Vec<Level> = probs.iter().map(level).collect();
@@ -171,14 +200,19 @@ impl Conditional<'_> {
                 (rows[rows.len() - 1].0, rows.into_iter().map(|row| row.1).collect())
             }
             // Even a low maximum comes from the upper tail of the residuals.
-            Loss::Combined(Combination::Maximum, _) if lower => {
+            Loss::Combined(Combination::Maximum, _) | Loss::Own(_, Some(Combination::Maximum)) if lower => {
                 let (k, rows) =
                     self.quantiles(k, false, &probs.iter().map(|prob| 1.0 - prob).collect::<Vec<f64>>());
                 (k, rows.into_iter().map(|row| row.transformed(0.0, -1.0)).collect())
             }
+            Loss::Own(laws, combination) => {
+                let own = Own::new(laws, &request, k, lower);
+                let found = combination.map_or_else(|| Ok(own.each_quantile(probs)), |it| own.combined(it, probs));
+                (own.k, found.unwrap_or_else(|reason| vec![Estimate::missing(reason); probs.len()]))
+            }
             Loss::Combined(combination, variance) => {
                 let (nodes, confidence) = (nodes(REACH), &request.confidence);
-                let (k, rows) = self.residual_quantiles(&request, k, lower, &nodes);
+                let (k, rows) = self.fitted.quantiles(&request, k, lower, &nodes);
                 let combined = Combined { combination, cases: &self.fitted.cases, variance };
                 let conf_level = confidence.is_wanted().then_some(confidence.level);
                 let found = Trace::new(&nodes, rows, f64::NEG_INFINITY, confidence)
@@ -187,9 +221,11 @@ impl Conditional<'_> {
             }
         }
     }
+}
 
-    /// The method gives those in the tail that it fits, and the sample gives the others.
-    fn residual_quantiles(
+impl Fitted {
+    /// The k, and the residuals' quantiles. The method gives those in the tail that it fits, and the sample the others.
+    pub(super) fn quantiles(
         &self,
         request: &Request,
         k: Option<&[usize]>,
@@ -199,8 +235,8 @@ impl Conditional<'_> {
         let sign = if lower { -1.0 } else { 1.0 };
         let levels: Vec<Level> =
             probs.iter().filter(|&&prob| prob <= 0.5).map(|&prob| Level { prob, lower }).collect();
-        let fitted = self.fitted.residual_rows(request, k, &levels).1;
-        let values: Vec<f64> = self.fitted.innovations().iter().map(|value| sign * value).collect();
+        let fitted = self.residual_rows(request, k, &levels).1;
+        let values: Vec<f64> = self.innovations().iter().map(|value| sign * value).collect();
         let (k, mut tail) = (fitted[0].0, Tail::new(&values));
         let has_body = matches!(request.tail_form(), TailForm::None | TailForm::Posterior(_));
         let outside = levels.iter().filter(|level| !has_body && level.prob >= tail.share(k)).count();

@@ -9,12 +9,14 @@ mod case;
 mod combined;
 mod floored;
 mod loss;
+mod own;
 mod traced;
 
 pub use bootstrap::{add_bootstrap, Refit};
-pub use case::{Case, FitError};
+pub use case::{Case, FitError, MOST_SCALE_ERROR};
 pub use combined::{Combination, SharedVariance};
 pub use loss::{Conditional, Loss};
+pub use own::{OwnLaws, Pooled};
 
 use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;

@@ -48,7 +48,7 @@ fn at_score([estimate, lower, upper]: [f64; 3], score: f64, critical: f64) -> f6
 
 /// The law of the larger of a loss and a floor.
 pub struct Trace<'a> {
-    probs: &'a [f64],
+    probs: Vec<f64>,
     rows: Vec<Estimate>,
     confidence: &'a Confidence,
     /// The least value of any of the laws.
@@ -61,7 +61,7 @@ pub struct Trace<'a> {
 impl<'a> Trace<'a> {
     /// The `rows` are the quantiles at the `probs`.
     pub fn new(
-        probs: &'a [f64],
+        probs: &[f64],
         rows: Vec<Estimate>,
         floor: f64,
         confidence: &'a Confidence,
@@ -81,7 +81,7 @@ impl<'a> Trace<'a> {
             Some(row) => Err(row.status),
             None => Ok([curve(|row| row.lower), curve(|row| row.upper)]),
         };
-        Ok(Trace { probs, confidence, least, estimated: curve(|row| row.value), limits, rows })
+        Ok(Trace { probs: probs.to_vec(), confidence, least, estimated: curve(|row| row.value), limits, rows })
     }
 
     /// A row with this `value`, and with the index and the cautions of the last quantile that `prob` has reached.
@@ -89,6 +89,15 @@ impl<'a> Trace<'a> {
         let near = self.rows[self.probs.partition_point(|&node| node >= prob).saturating_sub(1)];
         Estimate { inflation: near.inflation, ..Estimate::point(value, near.gamma) }
             .with_cautions(near.cautions)
+    }
+
+    /// The quantile at any tail probability, with its limits.
+    pub fn quantile_row(&self, prob: f64) -> Estimate {
+        let row = self.row_near(Ok(self.estimated.quantile(prob)), prob);
+        match &self.limits {
+            Ok([lower, upper]) => Estimate { lower: lower.quantile(prob), upper: upper.quantile(prob), ..row },
+            Err(reason) => row.without_interval(*reason),
+        }
     }
 
     pub fn row(&self, quantity: &impl Quantity) -> Estimate {
@@ -123,7 +132,7 @@ impl<'a> Trace<'a> {
             let quantile =
                 |row: &Estimate| at_score([row.value_or_infinity(), row.lower, row.upper], score, critical);
             Scenario {
-                law: Curve::new(self.least, self.probs, self.rows.iter().map(quantile)),
+                law: Curve::new(self.least, &self.probs, self.rows.iter().map(quantile)),
                 weight,
                 noise: 0.0,
             }

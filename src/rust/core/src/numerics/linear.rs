@@ -257,6 +257,20 @@ impl Cholesky {
         }
     }
 
+    /// The rows of L⁻¹, each up to the diagonal.
+    pub fn inverse_rows(&self) -> Vec<Vec<f64>> {
+        let mut rows: Vec<Vec<f64>> = Vec::with_capacity(self.size);
+        for i in 0..self.size {
+            let mut row = vec![0.0; i + 1];
+            row[i] = 1.0 / self.at(i, i);
+            for (j, earlier) in rows.iter().enumerate() {
+                add_multiple(&mut row, -self.at(i, j) / self.at(i, i), earlier);
+            }
+            rows.push(row);
+        }
+        rows
+    }
+
     /// The logarithm of the determinant of the leading block of L with `size` rows.
     pub fn log_determinant(&self, size: usize) -> f64 {
         (0..size).map(|i| self.at(i, i).ln()).sum()

@@ -31,3 +31,22 @@ pub fn largest_positions(values: &[f64], count: usize) -> Vec<usize> {
     kept.truncate(count);
     kept
 }
+
+/// The `values` in rising order.
+pub fn sorted(values: &[f64]) -> Vec<f64> {
+    let mut sorted = values.to_vec();
+    sort_interruptibly(&mut sorted, &f64::total_cmp);
+    sorted
+}
+
+/// The share of the `values` below each, with half of those that equal it.
+pub fn ranks(values: &[f64]) -> Vec<f64> {
+    let mut pairs: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
+    sort_interruptibly(&mut pairs, &|a, b| a.0.total_cmp(&b.0));
+    let (mut ranks, mut start) = (vec![0.0; values.len()], 0);
+    for end in (1..=pairs.len()).filter(|&end| pairs.get(end).map(|it| it.0) != Some(pairs[end - 1].0)) {
+        pairs[start..end].iter().for_each(|it| ranks[it.1] = (start + end) as f64 / (2 * pairs.len()) as f64);
+        start = end;
+    }
+    ranks
+}

@@ -18,6 +18,11 @@ pub fn box_cox(log_ratio: f64, gamma: f64) -> f64 {
     }
 }
 
+/// The probability whose odds have the logarithm `x`.
+pub fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
 /// The derivative of [`box_cox`] in γ, which is ∫₁^d s^(γ−1) ln s ds.
 pub fn box_cox_slope(log_ratio: f64, gamma: f64) -> f64 {
     let x = gamma * log_ratio;

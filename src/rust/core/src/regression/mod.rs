@@ -1,5 +1,6 @@
 //! Location-scale regression models (Girard, Stupfler and Usseglio-Carleve 2021, section 3), and expectile regression.
 
+pub mod additive;
 mod censored;
 mod checks;
 mod completion;

@@ -11,6 +11,7 @@
 //! sets, families of laws and steady tails. `vignette("which-method")` says which, and gives the results on others
 //! that were kept aside.
 
+use crate::numerics::special::logistic;
 use crate::numerics::linear::{square, Cholesky};
 
 /// The number of pieces between the maximum and the limit, and the rarity that each spans. They
@@ -144,10 +145,6 @@ pub fn slope_laws(prior: Prior, rarities: &[f64], heaps: usize) -> impl Iterator
             factor: Cholesky::new(square(size, &covariance))?,
         })
     })
-}
-
-fn logistic(x: f64) -> f64 {
-    1.0 / (1.0 + (-x).exp())
 }
 
 /// Adds the covariance of `roughness` × W at the rarities `at` to a lower triangle with one more row.

@@ -60,10 +60,16 @@ impl Curve {
     /// The value that is exceeded with probability `prob`. Below the first quantile it is that one.
     pub fn quantile(&self, prob: f64) -> f64 {
         // A piece without mass is an atom at the start of the next.
-        let mut rest = self.pieces.iter().skip(1).filter(|piece| piece.1.mass > 0.0).peekable();
-        let end = self.pieces[self.pieces.len() - 1];
-        let found = std::iter::from_fn(|| rest.next_if(|piece| piece.1.mass >= prob)).last();
-        let next = rest.peek().map_or(if end.1.mass > 0.0 { f64::INFINITY } else { end.0 }, |piece| piece.0);
+        let held = |from: usize| self.pieces[from..].iter().find(|piece| piece.1.mass > 0.0);
+        let (mut low, mut high) = (1, self.pieces.len());
+        while low < high {
+            match (low + high) / 2 {
+                middle if held(middle).is_some_and(|piece| piece.1.mass >= prob) => low = middle + 1,
+                middle => high = middle,
+            }
+        }
+        let (end, found) = (self.pieces[self.pieces.len() - 1], self.pieces[1..low].last());
+        let next = held(low).map_or(if end.1.mass > 0.0 { f64::INFINITY } else { end.0 }, |piece| piece.0);
         found.map_or(next, |(start, law)| (start + law.excess_at(prob)).min(next))
     }
 }

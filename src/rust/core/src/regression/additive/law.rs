@@ -1,0 +1,172 @@
+//! The law of each case of an additive model.
+
+use super::design::Entry;
+use super::shrinkage::Effect;
+use super::{knob, Additive};
+use crate::conditional::{Case, FitError, OwnLaws, Pooled, MOST_SCALE_ERROR};
+use crate::numerics::linear::Design;
+use crate::numerics::special::{logistic, normal_critical_value};
+use crate::outcome::{Caution, Estimate, Status};
+use ndarray::Array2;
+
+/// New cases of a model.
+pub struct Cases<'a> {
+    pub model: &'a Additive,
+    pub covariates: Vec<&'a [f64]>,
+    /// The location and scale of each, with its offset. A case that has no scale has no law.
+    pub fitted: &'a [Case],
+    /// Whether the intervals allow for the errors of the effects.
+    pub fit_error: bool,
+    /// The confidence level, if intervals are wanted.
+    pub conf_level: Option<f64>,
+}
+
+/// The effects at one case, and the margins of their errors.
+struct Effects {
+    case: Case,
+    scale_margin: f64,
+    /// The logarithm of the odds of exceeding the atom, with its margin.
+    odds: Option<(f64, f64)>,
+    readings: Vec<[[f64; 3]; 2]>,
+}
+
+impl Additive {
+    /// The location and scale at the `covariates`, before any offset.
+    pub fn cases(&self, covariates: Design) -> Vec<Case> {
+        let columns: Vec<&[f64]> = covariates.columns().collect();
+        let case = |row: usize| {
+            let entries = self.body_row(&self.features(&columns, row));
+            Case::new(self.body.location.at(&entries), self.body.log_scale.at(&entries).exp())
+        };
+        crate::runtime::map(columns[0].len(), 300 * columns.len(), case)
+    }
+
+    /// The body's basis at the `covariates`, as a full matrix.
+    pub fn basis_at(&self, covariates: Design) -> Array2<f64> {
+        let columns: Vec<&[f64]> = covariates.columns().collect();
+        let mut matrix = Array2::zeros((columns[0].len(), self.body.basis.width()));
+        for (row, mut heights) in matrix.outer_iter_mut().enumerate() {
+            self.body_row(&self.features(&columns, row)).into_iter().for_each(|(at, height)| heights[at] = height);
+        }
+        matrix
+    }
+
+    fn body_row(&self, features: &[f64]) -> Vec<Entry> {
+        row_of(&self.body.basis, features)
+    }
+}
+
+fn row_of(basis: &super::design::Basis, features: &[f64]) -> Vec<Entry> {
+    let mut entries = Vec::with_capacity(64);
+    basis.push_row(|column| features[column], &mut entries);
+    entries
+}
+
+impl Cases<'_> {
+    fn critical(&self) -> f64 {
+        self.conf_level.filter(|_| self.fit_error).map_or(0.0, normal_critical_value)
+    }
+
+    fn effects(&self, position: usize) -> Effects {
+        let (model, critical) = (self.model, self.critical());
+        let error: fn(&Effect, &[Entry]) -> f64 = if critical > 0.0 { Effect::error } else { |_, _| 0.0 };
+        let mut features = model.features(&self.covariates, position);
+        let (body, row) = (&model.body, model.body_row(&features));
+        let fitted = [&body.location, &body.log_scale].map(|effect| effect.at(&row));
+        features.extend(model.fitted_ranks.iter().zip(fitted).map(|(ranks, it)| ranks.of(it)));
+        let [location, scale] = [&body.location, &body.log_scale].map(|effect| error(effect, &row));
+        let (case, tail) = (self.fitted[position], row_of(&model.tail, &features));
+        let odds = model.atom.as_ref().map(|atom| {
+            let row = row_of(&atom.basis, &features);
+            (atom.odds.at(&row), critical * error(&atom.odds, &row))
+        });
+        let of_reading =
+            |it: &super::Reading| [it.at(&tail, Effect::at), it.at(&tail, error).map(|it| critical * it)];
+        // The scale's own variance is added on the scale of logarithms.
+        let error = FitError([location * location, body.correlation * location * scale * case.scale, 0.0]);
+        let readings = model.readings.iter().map(of_reading).collect();
+        Effects { case: Case { error, ..case }, scale_margin: critical * scale, odds, readings }
+    }
+
+    /// The residual that is exceeded with probability `prob`: the mean of the readings' values on the scale of their
+    /// inverse hyperbolic sine, which is a logarithm in both tails. Their spread counts as a further error.
+    fn residual(&self, effects: &Effects, pooled: &Pooled, prob: f64, limits: bool) -> Estimate {
+        let (mut first, mut sums) = (None, [0.0; 5]);
+        for (position, (reading, &[own, margins])) in self.model.readings.iter().zip(&effects.readings).enumerate() {
+            let row = pooled(position, reading.pooled_prob(own, prob));
+            if row.value.is_nan() {
+                return row;
+            }
+            let [centre, mut squares] = [reading.residual(own, row.value).asinh(), 0.0];
+            let gap = |effects: [f64; 3], value: f64| (reading.residual(effects, value).asinh() - centre).powi(2);
+            for effect in (0..3).filter(|&effect| limits && margins[effect] > 0.0) {
+                let mut moved = own;
+                moved[effect] += margins[effect];
+                let value = if effect == 0 { pooled(position, reading.pooled_prob(moved, prob)).value } else { row.value };
+                squares += gap(moved, value).min(f64::MAX);
+            }
+            let [below, above] = [row.lower, row.upper].map(|it| if limits { squares + gap(own, it) } else { 0.0 });
+            let base = first.get_or_insert((row, centre)).1;
+            let terms = [centre - base, (centre - base).powi(2), below, above, row.gamma + own[2]];
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term / effects.readings.len() as f64);
+        }
+        let Some((first, base)) = first else { return Estimate::missing(Status::Internal) };
+        let [shift, square, below, above, gamma] = sums;
+        let centre = base + shift;
+        let shared = (square - shift * shift).max(0.0) * knob("BETWEEN", 1.0) * self.critical().powi(2)
+            + (effects.scale_margin * centre.tanh()).powi(2);
+        let row = Estimate::point(Ok(centre.sinh()), gamma).with_cautions(first.cautions);
+        match limits {
+            true if first.lower.is_nan() => row.without_interval(first.status),
+            true => row.with_interval(first.inflation, |_| {
+                Ok(((centre - (below + shared).sqrt()).sinh(), (centre + (above + shared).sqrt()).sinh()))
+            }),
+            false => row,
+        }
+    }
+
+    /// The response that is exceeded with probability `prob`.
+    fn response(&self, effects: &Effects, pooled: &Pooled, prob: f64) -> Estimate {
+        let of_rest = |prob: f64, limits: bool| {
+            let row = self.residual(effects, pooled, prob, limits);
+            effects.case.of_row(row, self.conf_level.unwrap_or(0.5))
+        };
+        let (Some(atom), Some((odds, margin))) = (&self.model.atom, effects.odds) else {
+            return of_rest(prob, self.conf_level.is_some());
+        };
+        let at_odds = |odds: f64, limits: bool| {
+            let row = of_rest((prob / logistic(odds)).min(1.0), limits).floored(atom.next);
+            if prob < logistic(odds) { row } else { row.transformed(atom.value, 0.0) }
+        };
+        let row = at_odds(odds, self.conf_level.is_some());
+        if margin == 0.0 {
+            return row;
+        }
+        let [below, above] = [-margin, margin].map(|shift| at_odds(odds + shift, false).value - row.value);
+        let (lower, upper) = (below.hypot(row.value - row.lower), above.hypot(row.upper - row.value));
+        Estimate { lower: row.value - lower, upper: row.value + upper, ..row }.floored(atom.value)
+    }
+}
+
+impl OwnLaws for Cases<'_> {
+    fn count(&self) -> usize {
+        self.fitted.len()
+    }
+
+    fn samples(&self) -> Vec<&[f64]> {
+        self.model.readings.iter().map(|reading| &reading.pooled[..]).collect()
+    }
+
+    fn mass(&self, case: usize) -> f64 {
+        let odds = self.model.atom.as_ref().map(|atom| {
+            atom.odds.at(&row_of(&atom.basis, &self.model.features(&self.covariates, case)))
+        });
+        odds.map_or(1.0, logistic)
+    }
+
+    fn quantiles(&self, case: usize, probs: &[f64], pooled: &Pooled) -> Vec<Estimate> {
+        let effects = self.effects(case);
+        let unsure = Caution::UnsureScale.when(effects.scale_margin > MOST_SCALE_ERROR * self.critical());
+        probs.iter().map(|&prob| self.response(&effects, pooled, prob).with_cautions(unsure)).collect()
+    }
+}
