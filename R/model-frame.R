@@ -185,7 +185,7 @@ own_variables <- function(fit) {
 #' @noRd
 model_cases <- function(fit, newdata = NULL) {
   if (is.null(newdata)) {
-    x <- stats::model.matrix(fit)
+    x <- own_design(fit)
     return(list(x = x, offset = own_offset(fit), labels = fit$labels, variables = own_variables(fit)))
   }
   terms <- stats::delete.response(fit$terms)
@@ -234,6 +234,10 @@ column_wide_terms <- function(fit) {
     tryCatch(suppressWarnings(differs(at, 1) || differs(at, length(fit$labels))), error = function(error) FALSE)
   }, suspects)
   names(fit[["frame"]])[found]
+}
+
+own_design <- function(fit) {
+  if (is_additive(fit)) fit$problem$x else stats::model.matrix(fit)
 }
 
 own_offset <- function(fit) {

@@ -74,7 +74,8 @@ model_title <- function(fit) {
   if (!is_regression(fit)) {
     return(sprintf("%s by %s quasi-likelihood", garch_title(fit$model), measure_title(fit$model$likelihood)))
   }
-  kind <- c(linear = "Linear", single_index = "Single-index", censored = "Left-censored")[[fit$model]]
+  kind <- c(linear = "Linear", single_index = "Single-index", censored = "Left-censored", additive = "Additive")
+  kind <- kind[[fit$model]]
   kind <- if (isTRUE(fit$problem$robust)) "Robust linear" else kind
   sprintf("%s tail regression: %s", kind, deparse1(stats::formula(fit$terms)))
 }
@@ -87,9 +88,13 @@ model_table <- function(fit) {
   } else {
     component <- ifelse(grepl("^(omega|alpha|gamma|beta|shape)", names(fit$coefficients)), "scale", "location")
   }
-  errors <- sqrt(pmax(diag(if (is_regression(fit)) stats::vcov(fit, "both") else stats::vcov(fit)), 0))
+  variances <- if (is_additive(fit)) {
+    unlist(lapply(additive_errors(fit), function(it) colSums(it$loadings^2) + it$own), use.names = FALSE)
+  } else {
+    diag(if (is_regression(fit)) stats::vcov(fit, "both") else stats::vcov(fit))
+  }
   estimates <- c(fit$coefficients, fit[["scale_coefficients"]])
-  data.frame(component, inference_table(names(estimates), estimates, errors))
+  data.frame(component, inference_table(names(estimates), estimates, sqrt(pmax(variances, 0))))
 }
 
 coefficient_table <- function(fit) {
@@ -113,6 +118,10 @@ model_notes <- function(fit) {
   c(
     sprintf("%s observations%s, of which %s give a residual for the tail.", counts[1], dropped_rows(fit), counts[2]),
     if (!is.null(fit$bandwidth)) sprintf("Bandwidth %.3g, on the scale of the index.", fit$bandwidth),
+    if (isTRUE(fit$problem[["has_atom"]])) {
+      least <- min(fit$problem$y[fit$problem$weights > 0])
+      sprintf("The others are %g. The location, the scale and the tail describe the responses above that.", least)
+    },
     if (isTRUE(fit$observed_share < 1)) {
       sprintf("%.1f%% of the responses are censored at %g.", 100 * (1 - fit$observed_share), fit$problem$censor_at)
     },
@@ -137,8 +146,11 @@ print.expectail_model <- function(x, digits = 4, ...) {
   check_print_call(x, ...)
   say(model_title(x))
   cat("\n")
-  table <- coefficient_table(x)
-  print(noquote(formatC(table, digits = check_digits(digits), format = "g")), right = TRUE)
+  if (is_additive(x)) {
+    say_notes(effect_sentences(x))
+  } else {
+    print(noquote(formatC(coefficient_table(x), digits = check_digits(digits), format = "g")), right = TRUE)
+  }
   cat("\n")
   say_notes(model_notes(x))
   invisible(x)
@@ -159,13 +171,17 @@ summary.expectail_model <- function(object, ...) {
     fit = object, coefficients = coefficients, ljung_box = residual_tests(object),
     index = index_rows(residuals, index_request("ml"), k, dependence = list(dependence = "none"))
   )
+  parts$terms <- if (is_additive(object)) effect_table(object)
   structure(parts, class = "expectail_model_summary")
 }
 
 #' @export
 print.expectail_model_summary <- function(x, digits = 4, ...) {
   fit <- x$fit
-  if (is_regression(fit)) {
+  if (is_additive(fit)) {
+    print(fit, digits, ...)
+    print_effects(x$terms, digits)
+  } else if (is_regression(fit)) {
     check_print_call(fit, ...)
     say(model_title(fit))
     table <- model_table(fit)

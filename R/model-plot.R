@@ -1,8 +1,12 @@
 #' @rdname expectail_model
 #' @export
-plot.expectail_model <- function(x, which = c("risk", "volatility", "residuals"), level = 0.99, ...) {
+plot.expectail_model <- function(x, which = c("risk", "volatility", "residuals", "terms"), level = 0.99, ...) {
   check_format(x)
-  which <- check_choice(which, c("risk", "volatility", "residuals"), "which")
+  which <- model_plot_kind(x, if (!missing(which)) which)
+  if (which == "terms") {
+    plot_term_curves(term_curves(x, level, ...))
+    return(invisible(x))
+  }
   axis <- model_axis(x)
   if (which == "risk") {
     plot_risk_curve(x, axis, level, ...)
@@ -19,6 +23,12 @@ plot.expectail_model <- function(x, which = c("risk", "volatility", "residuals")
   invisible(x)
 }
 
+model_plot_kind <- function(fit, which) {
+  kinds <- c("risk", "volatility", "residuals", if (is_regression(fit)) "terms")
+  which <- which %||% if (is_additive(fit)) "terms" else "risk"
+  check_choice(if (identical(which, kinds[1:3])) kinds else which, kinds, "which")
+}
+
 # What the observations are plotted against, and whether fitted values form a line along it.
 model_axis <- function(fit) {
   if (!is_regression(fit)) {
@@ -28,7 +38,7 @@ model_axis <- function(fit) {
   if (length(variables) == 1 && is.numeric(variables[[1]])) {
     return(list(values = variables[[1]], label = names(variables), type = "l"))
   }
-  x <- stats::model.matrix(fit)[, fit$basis$columns, drop = FALSE]
+  x <- own_design(fit)[, fit$basis$columns, drop = FALSE]
   varying <- which(fit$basis$columns != "(Intercept)")
   line <- if (varies(own_offset(fit))) "p" else "l"
   if (length(varying) == 1) {

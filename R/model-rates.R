@@ -104,15 +104,12 @@ part_doubt <- function(model) {
   if (is.null(model$cases[["design"]])) {
     return(NULL)
   }
-  # The first level of a factor has no column, and shows only in the sum of the others.
-  design <- stats::model.matrix(model$fit)
-  terms <- attr(design, "assign")[match(model$fit$basis$columns, colnames(design))]
-  with_sums <- function(x) cbind(x, x %*% outer(terms, unique(terms[duplicated(terms)]), `==`))
-  x <- with_sums(design[model$fit$problem$weights > 0, model$fit$basis$columns, drop = FALSE])
+  designs <- comparable_designs(model$fit, model$cases$design)
+  x <- designs$own[model$fit$problem$weights > 0, , drop = FALSE]
   calendar <- fit_calendar(model$fit)
   cell <- group_numbers(list(floor(calendar$years), calendar$site$number %||% numeric(nrow(x))))
   within <- apply(x, 2, function(it) varies(it) && stats::var(it - stats::ave(it, cell)) > stats::var(it) / 2)
-  spanned <- column_ranges(with_sums(model$cases$design)) + outer(c(-1, 1), far_outside * diff(column_ranges(x))[1, ])
+  spanned <- column_ranges(designs$new) + outer(c(-1, 1), far_outside * diff(column_ranges(x))[1, ])
   share <- mean(!beyond_ranges(x[, within, drop = FALSE], spanned[, within, drop = FALSE]))
   if (share < whole_year) {
     sprintf(
@@ -120,6 +117,21 @@ part_doubt <- function(model) {
       100 * share
     )
   }
+}
+
+# The `own` design of a fit and a `new` one, in columns whose ranges show whether the new rows have each level.
+comparable_designs <- function(fit, new) {
+  own <- own_design(fit)
+  if (is_additive(fit)) {
+    for (at in which(fit$problem$levels > 0)) own[, at] <- own[, at] %in% new[, at]
+    new[, fit$problem$levels > 0] <- 1
+    in_period <- function(x) t(ifelse(t(x) * 0 + fit$problem$periods > 0, t(x) %% fit$problem$periods, t(x)))
+    return(list(own = in_period(own), new = in_period(new)))
+  }
+  # The first level of a factor has no column, and shows only in the sum of the others.
+  terms <- attr(own, "assign")[match(fit$basis$columns, colnames(own))]
+  with_sums <- function(x) cbind(x, x %*% outer(terms, unique(terms[duplicated(terms)]), `==`))
+  list(own = with_sums(own[, fit$basis$columns, drop = FALSE]), new = with_sums(new))
 }
 
 # The doubt about a stated `per_year` that looks like a count of single observations, where a loss is made of several.

@@ -61,6 +61,9 @@ vcov.expectail_regression <- function(object, part = c("location", "scale", "bot
   check_call(object, ...)
   check_flag(complete, "complete")
   positions <- part_positions(object, part)
+  if (is_additive(object)) {
+    return(additive_covariance(object, part))
+  }
   map <- kronecker(diag(if (object$model == "single_index") 1 else 2), object$basis$map)
   # A fit in a format before 3 has none stored.
   found <- if ("covariance" %in% names(object)) object else call_core(rs_regression, problem = solved_problem(object))
@@ -98,7 +101,8 @@ model.matrix.expectail_regression <- function(object, ..., data = NULL) {
   check_call(object, ...)
   if (!is.null(data %||% object[["frame"]])) {
     frame <- stats::model.frame(object, data = data)
-    return(stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = object$contrasts))
+    x <- design_of(object, frame)
+    return(if (is_additive(object)) additive_basis(object, x) else x)
   }
   basis <- object$basis
   x <- object$problem$x %*% solve(basis$map, tol = 0) + rep(basis$centre, each = length(object$location))
@@ -132,11 +136,17 @@ simulate.expectail_regression <- function(object, nsim = 1, seed = NULL, newdata
   if (!all(served)) {
     alert("undefined", sprintf("%d of %d cases have no fitted scale, and are NA.", sum(!served), length(served)))
   }
-  values <- simulated_values(
-    rs_simulate_regression, object, nsim, seed, length(served),
-    problem = solved_problem(object), stored = object[c("location", "scale")], location = unname(cases$location),
-    scale = unname(cases$scale)
-  )
+  values <- if (is_additive(object)) {
+    laws <- list(series = conditional_series(object, cases, fit_error = FALSE), method = via_splice(), dependence = "none")
+    laws <- structure(laws, class = "expectail_tail", format_version = format_version)
+    suppressWarnings(simulated_laws(laws, nsim, seed, 1), "expectail_warning_undefined")
+  } else {
+    simulated_values(
+      rs_simulate_regression, object, nsim, seed, length(served),
+      problem = solved_problem(object), stored = object[c("location", "scale")], location = unname(cases$location),
+      scale = unname(cases$scale)
+    )
+  }
   values[!served, ] <- NA
   rows <- if (is.null(newdata)) by_data_row(values, object) else `rownames<-`(values, cases$labels)
   `row.names<-`(as_samples(unname(rows), attr(values, "seed")), rownames(rows))

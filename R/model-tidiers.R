@@ -6,6 +6,10 @@
 tidy.expectail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   check_call(x, ...)
   table <- tidy_coefficients(model_table(x), conf.int, conf.level)
+  if (is_additive(x)) {
+    # A shrunken coefficient has no test, and one of a basis means nothing alone.
+    return(table[!names(table) %in% c("statistic", "p.value")])
+  }
   tests <- names(table) %in% c("statistic", "p.value")
   table[order(tests)]
 }

@@ -23,11 +23,16 @@ fitted_laws <- function(fit, ..., seed = NULL) {
 #' @export
 simulate.expectail_tail <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
   check_call(object, ...)
-  laws <- length(law_names(stored_series(object$series)))
+  as_samples(simulated_laws(object, nsim, seed, n))
+}
+
+# A matrix of `nsim` samples, with `n` rows for each law of a `fit`.
+simulated_laws <- function(fit, nsim, seed, n) {
+  laws <- length(law_names(stored_series(fit$series)))
   nsim <- check_count(nsim, "nsim")
-  n <- check_count(n %||% if (laws > 1) 1 else nobs(object), "n")
+  n <- check_count(n %||% if (laws > 1) 1 else nobs(fit), "n")
   check_size(as.double(nsim) * n * laws, 32, "simulated values", "`nsim` counts samples, and `n` the losses in each.")
-  as_samples(with_seed(seed, fitted_laws(object, count = nsim, length = n, seed = draw_seed())))
+  with_seed(seed, fitted_laws(fit, count = nsim, length = n, seed = draw_seed()))
 }
 
 #' @rdname fit_tail

@@ -17,7 +17,12 @@
 
 \method{summary}{expectail_model}(object, ...)
 
-\method{plot}{expectail_model}(x, which = c("risk", "volatility", "residuals"), level = 0.99, ...)
+\method{plot}{expectail_model}(
+  x,
+  which = c("risk", "volatility", "residuals", "terms"),
+  level = 0.99,
+  ...
+)
 }
 \arguments{
 \item{...}{For \code{plot()}, further arguments of \code{\link[=predict.expectail_model]{predict.expectail_model()}}. Otherwise it must be empty.}

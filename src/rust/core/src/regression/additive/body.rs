@@ -1,13 +1,13 @@
 //! The location and the scale of the response, with the pairs of covariates that matter to them.
 
-use super::design::{Basis, Design, Term};
-use super::knob;
+use super::design::{sparse_dot, Basis, Design, Term};
 use super::margin::Margin;
-use super::scoring::{rescaled, scale_scores, Predictor, Rows, Scores, LEAST_INDEX, MOST_STEPS, SETTLED};
+use super::rows::Rows;
+use super::scoring::{rescaled, scale_scores, Predictor, Scores, LEAST_INDEX, MOST_STEPS, SETTLED};
 use super::shrinkage::Effect;
 use crate::fit::GpFit;
 use crate::laws::chi_squared_survival;
-use crate::numerics::linear::{product, Orthonormal};
+use crate::numerics::linear::{difference, product, Orthonormal};
 use crate::numerics::sort::ranks;
 use crate::numerics::summary::{mean, quantile};
 use crate::numerics::vector::{dot, sum_of_sizes};
@@ -56,7 +56,7 @@ pub fn fit(
     let unit = mean(&response.iter().map(|it| (it - centre).abs()).collect::<Vec<f64>>());
     require(unit > 0.0, Status::Constant)?;
     let response: Vec<f64> = response.iter().map(|it| (it - centre) / unit).collect();
-    let design = |terms: &[Term]| Design::new(Basis::new(terms.to_vec()), covariates, &rows.numbers, &rows.weights);
+    let design = |terms: &[Term]| Design::new(Basis::new(terms.to_vec()), covariates, rows);
     let flat = vec![0.0; response.len()];
     let mut found = alternate(&design(&terms), rows, &response, [flat.clone(), flat])?;
     let pairs = telling_pairs(partners, &terms, covariates, rows, &found.residuals);
@@ -75,7 +75,7 @@ pub fn fit(
 fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2]) -> Fallible<Fitted> {
     let [mut location, mut scale] = start.map(|values| Predictor::new(design, rows, values));
     let raw = |location: &Predictor, scale: &Predictor| {
-        rescaled(&crate::numerics::linear::difference(response, &location.values), &scale.values)
+        rescaled(&difference(response, &location.values), &scale.values)
     };
     // A row draws its own location towards it, which narrows its residual by the root of one less its leverage.
     let widened = |residuals: &[f64], location: &Predictor| {
@@ -85,7 +85,7 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
     let (mut converged, mut correlation) = (false, 0.0);
     for step in 0..MOST_STEPS {
         let residuals = raw(&location, &scale);
-        let corner = knob("CORNER", CORNER) * sum_of_sizes(&residuals) / residuals.len() as f64;
+        let corner = CORNER * sum_of_sizes(&residuals) / residuals.len() as f64;
         let damping: Vec<f64> = residuals.iter().map(|it| (1.0 + (it / corner).powi(2)).sqrt().recip()).collect();
         let values = product(&residuals, &damping);
         let (slope, sizes) = (rows.mean(&product(&damping, &product(&damping, &damping))), widened(&values, &location));
@@ -125,7 +125,7 @@ fn telling_pairs(
         let at_rows = |(wave, _): &(Vec<f64>, f64)| {
             let height = |&row: &usize| {
                 let (entries, count) = margin.at(covariates[*column][row]);
-                super::design::sparse_dot(&entries[..count], wave)
+                sparse_dot(&entries[..count], wave)
             };
             let heights: Vec<f64> = rows.numbers.iter().map(height).collect();
             let centre = mean(&heights);

@@ -1,6 +1,7 @@
 //! The terms of an additive function, as a sparse matrix, and the groups of coefficients that are shrunk together.
 
 use super::margin::Margin;
+use super::rows::Rows;
 use crate::numerics::linear::short_dot;
 use crate::numerics::vector::add_multiple;
 use crate::runtime::checkpoint;
@@ -8,6 +9,9 @@ use crate::stored::stored;
 
 /// The most half waves of a surface along each of its covariates.
 const SURFACE_WAVES: usize = 5;
+
+/// The usual sparsity of any group but a line. A group that can take many shapes fits noise more easily than a line.
+const SPARSITY: f64 = 1.0;
 
 /// The position of a basis function, and its height at one row.
 pub type Entry = (usize, f64);
@@ -50,8 +54,15 @@ impl Basis {
         1 + self.widths().sum::<usize>()
     }
 
+    /// The entries of a row with these `covariates`.
+    pub fn row(&self, covariates: &[f64]) -> Vec<Entry> {
+        let mut entries = Vec::with_capacity(1 + 9 * self.terms.len());
+        self.push_row(|column| covariates[column], &mut entries);
+        entries
+    }
+
     /// Adds the entries of a row, whose covariate in each column is its `value`.
-    pub fn push_row(&self, value: impl Fn(usize) -> f64, entries: &mut Vec<Entry>) {
+    fn push_row(&self, value: impl Fn(usize) -> f64, entries: &mut Vec<Entry>) {
         entries.push((0, 1.0));
         let mut start = 1;
         for term in &self.terms {
@@ -104,12 +115,14 @@ pub struct Design {
     pub groups: Vec<(usize, usize)>,
     /// That with the rows' own weights.
     pub gram: Gram,
+    /// How much a curve, a surface or a factor must explain to stay in a fit.
+    pub sparsity: f64,
 }
 
 impl Design {
-    /// The design of some `rows` of the `covariates`, which have these `weights`.
-    pub fn new(basis: Basis, covariates: &[Vec<f64>], rows: &[usize], weights: &[f64]) -> Self {
-        let mut entries = Vec::new();
+    /// The design of some `rows` of the `covariates`.
+    pub fn new(basis: Basis, covariates: &[Vec<f64>], rows: &Rows) -> Self {
+        let (weights, rows, mut entries) = (&rows.weights, &rows.numbers, Vec::new());
         for (done, &row) in rows.iter().enumerate() {
             if done % 4096 == 1 {
                 checkpoint();
@@ -123,6 +136,7 @@ impl Design {
             columns: vec![Column { group: 0, start: 0, coefficients: vec![1.0] }],
             groups: Vec::new(),
             gram: Gram { columns: Vec::new(), levels: Vec::new() },
+            sparsity: SPARSITY,
             basis,
             entries,
         };
@@ -143,6 +157,10 @@ impl Design {
         }
         design.gram = design.of_columns(&products);
         design
+    }
+
+    pub fn with_sparsity(self, sparsity: f64) -> Self {
+        Design { sparsity, ..self }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[Entry]> {

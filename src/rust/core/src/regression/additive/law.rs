@@ -1,8 +1,9 @@
 //! The law of each case of an additive model.
 
 use super::design::Entry;
+use super::reading::Reading;
 use super::shrinkage::Effect;
-use super::{knob, Additive};
+use super::Additive;
 use crate::conditional::{Case, FitError, OwnLaws, Pooled, MOST_SCALE_ERROR};
 use crate::numerics::linear::Design;
 use crate::numerics::special::{logistic, normal_critical_value};
@@ -35,7 +36,7 @@ impl Additive {
     pub fn cases(&self, covariates: Design) -> Vec<Case> {
         let columns: Vec<&[f64]> = covariates.columns().collect();
         let case = |row: usize| {
-            let entries = self.body_row(&self.features(&columns, row));
+            let entries = self.body.basis.row(&self.features(&columns, row));
             Case::new(self.body.location.at(&entries), self.body.log_scale.at(&entries).exp())
         };
         crate::runtime::map(columns[0].len(), 300 * columns.len(), case)
@@ -46,20 +47,10 @@ impl Additive {
         let columns: Vec<&[f64]> = covariates.columns().collect();
         let mut matrix = Array2::zeros((columns[0].len(), self.body.basis.width()));
         for (row, mut heights) in matrix.outer_iter_mut().enumerate() {
-            self.body_row(&self.features(&columns, row)).into_iter().for_each(|(at, height)| heights[at] = height);
+            self.body.basis.row(&self.features(&columns, row)).into_iter().for_each(|(at, height)| heights[at] = height);
         }
         matrix
     }
-
-    fn body_row(&self, features: &[f64]) -> Vec<Entry> {
-        row_of(&self.body.basis, features)
-    }
-}
-
-fn row_of(basis: &super::design::Basis, features: &[f64]) -> Vec<Entry> {
-    let mut entries = Vec::with_capacity(64);
-    basis.push_row(|column| features[column], &mut entries);
-    entries
 }
 
 impl Cases<'_> {
@@ -71,17 +62,17 @@ impl Cases<'_> {
         let (model, critical) = (self.model, self.critical());
         let error: fn(&Effect, &[Entry]) -> f64 = if critical > 0.0 { Effect::error } else { |_, _| 0.0 };
         let mut features = model.features(&self.covariates, position);
-        let (body, row) = (&model.body, model.body_row(&features));
+        let (body, row) = (&model.body, model.body.basis.row(&features));
         let fitted = [&body.location, &body.log_scale].map(|effect| effect.at(&row));
         features.extend(model.fitted_ranks.iter().zip(fitted).map(|(ranks, it)| ranks.of(it)));
         let [location, scale] = [&body.location, &body.log_scale].map(|effect| error(effect, &row));
-        let (case, tail) = (self.fitted[position], row_of(&model.tail, &features));
+        let (case, tail) = (self.fitted[position], model.tail.row(&features));
         let odds = model.atom.as_ref().map(|atom| {
-            let row = row_of(&atom.basis, &features);
+            let row = atom.basis.row(&features);
             (atom.odds.at(&row), critical * error(&atom.odds, &row))
         });
         let of_reading =
-            |it: &super::Reading| [it.at(&tail, Effect::at), it.at(&tail, error).map(|it| critical * it)];
+            |it: &Reading| [it.at(&tail, Effect::at), it.at(&tail, error).map(|it| critical * it)];
         // The scale's own variance is added on the scale of logarithms.
         let error = FitError([location * location, body.correlation * location * scale * case.scale, 0.0]);
         let readings = model.readings.iter().map(of_reading).collect();
@@ -113,7 +104,7 @@ impl Cases<'_> {
         let Some((first, base)) = first else { return Estimate::missing(Status::Internal) };
         let [shift, square, below, above, gamma] = sums;
         let centre = base + shift;
-        let shared = (square - shift * shift).max(0.0) * knob("BETWEEN", 1.0) * self.critical().powi(2)
+        let shared = (square - shift * shift).max(0.0) * self.critical().powi(2)
             + (effects.scale_margin * centre.tanh()).powi(2);
         let row = Estimate::point(Ok(centre.sinh()), gamma).with_cautions(first.cautions);
         match limits {
@@ -159,7 +150,7 @@ impl OwnLaws for Cases<'_> {
 
     fn mass(&self, case: usize) -> f64 {
         let odds = self.model.atom.as_ref().map(|atom| {
-            atom.odds.at(&row_of(&atom.basis, &self.model.features(&self.covariates, case)))
+            atom.odds.at(&atom.basis.row(&self.model.features(&self.covariates, case)))
         });
         odds.map_or(1.0, logistic)
     }

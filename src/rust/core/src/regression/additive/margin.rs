@@ -78,12 +78,11 @@ impl Margin {
 
     /// For each interval between the `knots`, the function that is zero before it, bends in it, and is straight after.
     ///
-    /// Independent coefficients make the slope a random walk. Its steps are smaller in wider intervals, so that a skewed
-    /// covariate can bend most where its values are dense, as a logarithm does.
+    /// The squares of their coefficients add up to the integral of the squared second derivative.
     pub fn bends(knots: &[f64]) -> Vec<Vec<f64>> {
         let (line, span) = (Margin::line(knots), knots[knots.len() - 1] - knots[0]);
         let bend = |(at, ends): (usize, &[f64])| {
-            let step = ((ends[1] - ends[0]) / span).powf(super::knob("BEND", -0.5));
+            let step = ((ends[1] - ends[0]) / span).sqrt();
             line.iter().map(|point| step * (point - line[at + 1]).max(0.0)).collect()
         };
         knots.windows(2).enumerate().map(bend).collect()

@@ -7,6 +7,8 @@
 //!
 //! The files are listed in the order of the method.
 
+mod rows;
+
 mod margin;
 
 mod design;
@@ -22,7 +24,7 @@ mod reading;
 mod law;
 
 pub use law::Cases;
-pub use scoring::Rows;
+pub use rows::Rows;
 
 use self::body::Body;
 use self::design::{Basis, Design, Term};
@@ -36,16 +38,12 @@ use crate::sample::Sample;
 use crate::splice::threshold::usual_k;
 use crate::stored::stored;
 
-pub fn knob(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect());
-    all.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}
-
 /// Each tail has this share of the usual k, and may change the index or not. Fewer values could not show that.
 const TAILS: [(f64, bool); 3] = [(1.0, true), (1.0 / 3.0, false), (1.0 / 9.0, false)];
 /// The fewest values from which a tail's effects are fitted.
 const LEAST_IN_TAIL: usize = 30;
+/// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
+const TAIL_SPARSITY: f64 = 1.5;
 /// The intervals of a curve in the tail, and of a surface along each covariate.
 const FEW_INTERVALS: usize = 4;
 
@@ -121,7 +119,7 @@ fn margin(kind: Kind, features: &[Vec<f64>], column: usize, rows: &Rows, interva
 /// The intervals of a curve of the body. They grow with the fifth root of the rows, as the best smoothing does, and are
 /// about twice as many as it uses.
 fn body_intervals(rows: &Rows) -> usize {
-    (knob("INTERVALS", 2.0) * (rows.numbers.len() as f64).powf(0.2)).round() as usize
+    (2.0 * (rows.numbers.len() as f64).powf(0.2)).round() as usize
 }
 
 impl Problem<'_> {
@@ -144,7 +142,7 @@ impl Problem<'_> {
         let stated = || self.pairs.iter().filter_map(|pair| Some(vec![partner(pair[0])?, partner(pair[1])?]));
         let terms = |rows: &Rows| alone(margins(0, rows, body_intervals(rows))).into_iter().chain(stated()).collect();
         let atom = self.has_atom.then(|| {
-            let design = Design::new(Basis::new(terms(all)), &features, &all.numbers, &all.weights);
+            let design = Design::new(Basis::new(terms(all)), &features, all);
             let above: Vec<f64> = all.numbers.iter().map(|&row| f64::from(self.response[row] > least)).collect();
             let odds = scoring::log_odds(&design, all, &above)?;
             Ok(Atom { value: least, next: range(&rows.gather(self.response)).0, basis: design.basis, odds })
@@ -160,7 +158,7 @@ impl Problem<'_> {
             fitted_ranks.push(ranks);
             tail.extend(margin(Kind::Number, &features, features.len() - 1, rows, 1).map(|it| vec![it]));
         }
-        let tail = Design::new(Basis::new(tail), &features, &rows.numbers, &rows.weights);
+        let tail = Design::new(Basis::new(tail), &features, rows).with_sparsity(TAIL_SPARSITY);
         let readings = readings(&tail, &features, rows, &found.residuals)?;
         let model = Additive { ranks, fitted_ranks, atom: atom.transpose()?, body: found.body, tail: tail.basis, readings };
         Ok(Fitted { model, used: rows.numbers.clone(), residuals: found.residuals, converged: found.converged })

@@ -5,8 +5,8 @@
 //! residuals, mapped back, are a sample from the pooled law, which any method can fit.
 
 use super::design::{Design, Entry};
-use super::knob;
-use super::scoring::{self, rescaled, scale_scores, working_law, Predictor, Rows, Scores};
+use super::rows::Rows;
+use super::scoring::{self, rescaled, scale_scores, working_law, Predictor, Scores};
 use super::shrinkage::Effect;
 use crate::numerics::linear::Orthonormal;
 use crate::numerics::sort::ranks;
@@ -49,7 +49,7 @@ impl Reading {
         let odds = scoring::log_odds(whole, rows, &above)?;
         let excesses: Vec<f64> = residuals.iter().map(|it| it - threshold).filter(|&it| it > 0.0).collect();
         let rows = &rows.subset(|at| residuals[at] > threshold);
-        let design = &Design::new(whole.basis.clone(), covariates, &rows.numbers, &rows.weights);
+        let design = &Design::new(whole.basis.clone(), covariates, rows).with_sparsity(whole.sparsity);
         let flat = || Predictor::new(design, rows, vec![0.0; excesses.len()]);
         // Only differences between the rows count, since the pooled law has a scale and an index of its own.
         let centred = |found: Predictor| Ok(found.effect()?.transformed(-rows.mean(&found.values), 1.0));
@@ -68,7 +68,7 @@ impl Reading {
             threshold,
             share: excesses.len() as f64 / residuals.len() as f64,
             scale: law.scale,
-            index: law.gamma.max(knob("BENDI", 0.15)),
+            index: law.gamma,
             effects: vec![odds, scale, index],
             pooled: Vec::new(),
         };

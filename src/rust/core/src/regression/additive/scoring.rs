@@ -3,12 +3,12 @@
 //! Each step is a penalised regression on the scores, whose noise is measured. So no likelihood need be right.
 
 use super::design::{sparse_dot, Design};
+use super::rows::Rows;
 use super::shrinkage::{Effect, Equations, OPEN_VARIANCE};
 use crate::fit::{GpFit, Tail};
 use crate::numerics::linear::{difference, product};
 use crate::numerics::special::logistic;
 use crate::numerics::summary::{mean, variance};
-use crate::numerics::vector::dot;
 use crate::outcome::{Fallible, Status};
 
 /// A function has settled when a step changes it by less than this, as a standard deviation over the rows.
@@ -18,49 +18,6 @@ pub const MOST_STEPS: usize = 30;
 const FRESH_STEPS: usize = 3;
 /// The least index of a scale's working law. It bounds a score at about 50, so that no one value can rule the fit.
 pub const LEAST_INDEX: f64 = 0.02;
-/// A correlation in time counts up to this, which already takes 39 rows as one.
-const MOST_CORRELATION: f64 = 0.95;
-
-/// The rows that a function is fitted to.
-pub struct Rows {
-    /// Their numbers in the data.
-    pub numbers: Vec<usize>,
-    pub weights: Vec<f64>,
-    /// Any orders of their positions that run along time.
-    pub orders: Vec<Vec<usize>>,
-}
-
-impl Rows {
-    /// Those at the positions that are `kept`.
-    pub fn subset(&self, kept: impl Fn(usize) -> bool) -> Rows {
-        let positions: Vec<usize> = (0..self.numbers.len()).filter(|&at| kept(at)).collect();
-        let mut places = vec![None; self.numbers.len()];
-        positions.iter().enumerate().for_each(|(place, &at)| places[at] = Some(place));
-        Rows {
-            numbers: positions.iter().map(|&at| self.numbers[at]).collect(),
-            weights: positions.iter().map(|&at| self.weights[at]).collect(),
-            orders: self.orders.iter().map(|it| it.iter().filter_map(|&at| places[at]).collect()).collect(),
-        }
-    }
-
-    /// Their entries of a column of the data.
-    pub fn gather(&self, column: &[f64]) -> Vec<f64> {
-        self.numbers.iter().map(|&row| column[row]).collect()
-    }
-
-    pub fn mean(&self, values: &[f64]) -> f64 {
-        dot(&self.weights, values) / self.weights.iter().sum::<f64>()
-    }
-
-    /// The factor by which correlation in time raises the variance of a sum of `scores`, under an autoregression.
-    fn inflation(&self, scores: &[f64]) -> f64 {
-        let correlation = |order: &Vec<usize>| {
-            order.windows(2).map(|pair| scores[pair[0]] * scores[pair[1]]).sum::<f64>() / dot(scores, scores)
-        };
-        let correlation = self.orders.iter().map(correlation).fold(0.0, f64::max).min(MOST_CORRELATION);
-        (1.0 + correlation) / (1.0 - correlation)
-    }
-}
 
 /// What the rows say about a function. A row's score has mean zero where the function is right, and its mean rises by
 /// `slope` times the row's lever for each unit that the function is too low.

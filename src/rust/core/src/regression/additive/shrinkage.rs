@@ -1,7 +1,6 @@
 //! Penalised least squares, in which each group of coefficients has a normal prior whose variance is estimated.
 
 use super::design::{sparse_dot, Design, Entry, Gram};
-use super::knob;
 use crate::numerics::linear::{symmetric, Cholesky};
 use crate::numerics::vector::{add_multiple, dot};
 use crate::outcome::{Fallible, Status};
@@ -14,6 +13,11 @@ use crate::stored::stored;
 pub const OPEN_VARIANCE: f64 = 100.0;
 /// A group has dropped out below the first. The second keeps collinear terms from making the equations singular.
 const VARIANCE_RANGE: (f64, f64) = (1e-2, 1e9);
+/// The least variance that a group has for the errors. A term that dropped out may only have been too small to be found,
+/// and without this the intervals would take it as known to be zero. A factor's is higher by the root of its levels.
+const UNSEEN_VARIANCE: f64 = 0.2;
+/// The sparsity of a line. It drops out if its coefficient is within about two standard errors of zero.
+const LINE_SPARSITY: f64 = 0.5;
 /// The updates that pass before the sparsity applies, so that related terms can first share out what they explain.
 const FREE_UPDATES: usize = 3;
 const MOST_UPDATES: usize = 40;
@@ -120,19 +124,20 @@ impl Equations<'_> {
 
     /// Searches for the `variances` by the update of Schall (1991): a group's sum of squares over its degrees of freedom.
     ///
-    /// A constant is added to those. Without it the update finds the restricted likelihood's maximum. With it a group that
+    /// A constant, the sparsity, is added to those. Without it the update finds the restricted likelihood's maximum. With it a group that
     /// explains little drops out altogether.
     pub fn choose(&self, variances: &mut [f64]) -> Fallible<()> {
         let is_fresh = variances.iter().all(|&it| it == OPEN_VARIANCE);
-        let sparsity = knob("SPARSE", 0.5);
         for update in if is_fresh { 0 } else { FREE_UPDATES }..MOST_UPDATES {
-            let mut sums = vec![(0.0, 0.0); variances.len()];
+            let mut sums = vec![(0, 0.0, 0.0); variances.len()];
             for (group, value, error) in self.solve(variances)?.parts(self.design) {
-                sums[group].0 += value * value * self.total() / self.noise;
-                sums[group].1 += 1.0 - error * self.total() / variances[group];
+                sums[group].0 += 1;
+                sums[group].1 += value * value * self.total() / self.noise;
+                sums[group].2 += 1.0 - error * self.total() / variances[group];
             }
             let mut moved = 0.0f64;
-            for (variance, (squares, freedom)) in variances.iter_mut().zip(sums).filter(|it| *it.0 > 0.0) {
+            for (variance, (count, squares, freedom)) in variances.iter_mut().zip(sums).filter(|it| *it.0 > 0.0) {
+                let sparsity = if count == 1 { LINE_SPARSITY } else { self.design.sparsity };
                 let freedom = freedom.max(1e-9) + if update < FREE_UPDATES { 0.0 } else { sparsity };
                 let new = (squares / freedom).min(VARIANCE_RANGE.1);
                 moved = moved.max((new / *variance).ln().abs());
@@ -149,7 +154,7 @@ impl Equations<'_> {
     pub fn effect(&self, variances: &[f64]) -> Fallible<Effect> {
         let (design, found) = (self.design, self.solve(variances)?);
         let least = |(variance, group): (&f64, &(usize, usize))| {
-            variance.max(knob("UNSEEN", 1.0) * (group.1 as f64).sqrt())
+            variance.max(UNSEEN_VARIANCE * (group.1 as f64).sqrt())
         };
         let wide = self.solve(&variances.iter().zip(&design.groups).map(least).collect::<Vec<f64>>())?;
         let mut loadings = vec![vec![0.0; wide.kept.len()]; design.dense];
