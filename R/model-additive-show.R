@@ -26,10 +26,15 @@ effect_sentences <- function(fit) {
     terms <- function(rows) unique(sub("^[(](fitted .*)[)]$", "the \\1", table$term[part == name & rows]))
     clear <- terms(table$matters)
     weak <- setdiff(terms(table$size > 0), clear)
-    sprintf(
-      "%s depends %s%s.", subjects[[name]], if (length(clear) > 0) paste("on", enumerate(clear, most = 12)) else "clearly on no term",
-      if (length(weak) > 0) paste(", and perhaps on", enumerate(weak, most = 4)) else ""
-    )
+    subject <- subjects[[name]]
+    if (length(clear) > 0) {
+      perhaps <- if (length(weak) > 0) paste(", and perhaps on", enumerate(weak, most = 4)) else ""
+      sprintf("%s depends on %s%s.", subject, enumerate(clear, most = 12), perhaps)
+    } else if (length(weak) > 0) {
+      sprintf("%s may depend on %s, but the evidence is weak.", subject, enumerate(weak, most = 4))
+    } else {
+      sprintf("%s shows no sign of depending on any term.", subject)
+    }
   }, "")
   c(sentences, if (!"tail" %in% part) "There are too few rows to tell whether the tail changes in any other way.")
 }

@@ -63,7 +63,7 @@ plot_term_curves <- function(panels) {
   )
   on.exit(graphics::par(old))
   for (panel in panels[shown]) draw_term_panel(panel, c(range(results$estimate, na.rm = TRUE), path_extent(results)))
-  title <- "%s at level %s, with the other covariates at typical values"
+  title <- paste0("%s at level %s", if (length(panels) > 1) ", with the other covariates at typical values")
   graphics::mtext(sprintf(title, measure_title(results$measure[1]), format_level(results$level[1])), outer = TRUE, line = 1.6)
   hidden <- vapply(panels[-shown], function(it) paste(it$names, collapse = ":"), "")
   left <- if (length(hidden) > 0) {

@@ -104,13 +104,14 @@ impl<'a> Own<'a> {
     }
 }
 
-/// The nodes of a law that exceeds its least value with probability `mass`. One lies at the end of that atom.
+/// The nodes of a law that exceeds its least value with probability `mass`. One lies at the end of that atom, and
+/// they crowd towards it from both sides, since the limits' laws have their own ends nearby.
 pub fn nodes_above(mass: f64) -> Vec<f64> {
     let usual = nodes(REACH);
     if mass >= usual[0] {
         return usual;
     }
-    let before = usual.iter().copied().filter(|&prob| prob > mass);
+    let before = usual.iter().rev().filter(|&&prob| prob > 0.1).map(|prob| 1.0 - prob * (1.0 - mass));
     before.chain([mass]).chain(usual.iter().map(|prob| prob * mass)).collect()
 }
 

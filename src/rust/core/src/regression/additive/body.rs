@@ -22,8 +22,6 @@ const MOST_PAIRS: usize = 3;
 const PAIR_LEVEL: f64 = 0.05;
 /// The most products of waves by which a pair is tested. That admits a factor of twelve levels with a number.
 const MOST_PRODUCTS: usize = 26;
-/// A row that decides more of its own location than this is taken to decide this much.
-const MOST_LEVERAGE: f64 = 0.9;
 
 stored! {
     pub struct Body {
@@ -35,7 +33,7 @@ stored! {
     }
 }
 
-/// A body, with its location, log-scale and standardised residual at each row.
+/// A body, with its standardised residual at each row, and its location and log-scale without that row's own say.
 pub struct Fitted {
     pub body: Body,
     pub locations: Vec<f64>,
@@ -79,7 +77,7 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
     };
     // A row draws its own location towards it, which narrows its residual by the root of one less its leverage.
     let widened = |residuals: &[f64], location: &Predictor| {
-        let widen = |(it, leverage): (&f64, &f64)| it / (1.0 - leverage.min(MOST_LEVERAGE)).sqrt();
+        let widen = |(it, leverage): (&f64, &f64)| it / (1.0 - leverage).sqrt();
         residuals.iter().zip(&location.leverages).map(widen).collect::<Vec<f64>>()
     };
     let (mut converged, mut correlation) = (false, 0.0);
@@ -105,7 +103,7 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
     }
     let residuals = widened(&raw(&location, &scale), &location);
     let body = Body { basis: design.basis.clone(), location: location.effect()?, log_scale: scale.effect()?, correlation };
-    Ok(Fitted { body, locations: location.values, log_scales: scale.values, residuals, converged })
+    Ok(Fitted { body, locations: location.left_out, log_scales: scale.left_out, residuals, converged })
 }
 
 /// The pairs of `partners`, other than those among the `terms`, whose products still explain the ranks of the `residuals`

@@ -1,12 +1,13 @@
 //! The law of each case of an additive model.
 
 use super::design::Entry;
-use super::reading::Reading;
+use super::reading::{Change, Reading};
 use super::shrinkage::Effect;
 use super::Additive;
 use crate::conditional::{Case, FitError, OwnLaws, Pooled, MOST_SCALE_ERROR};
 use crate::numerics::linear::Design;
 use crate::numerics::special::{logistic, normal_critical_value};
+use crate::numerics::vector::ln;
 use crate::outcome::{Caution, Estimate, Status};
 use ndarray::Array2;
 
@@ -22,13 +23,30 @@ pub struct Cases<'a> {
     pub conf_level: Option<f64>,
 }
 
+/// What one reading makes of a case.
+struct Changes {
+    own: Change,
+    /// The same with an effect moved by the margin of its error, and whether that is the effect on the odds.
+    moved: Vec<(Change, bool)>,
+    /// The effect on the index.
+    heavier: f64,
+}
+
+/// The inverse hyperbolic sine. The standard one keeps its relative precision near zero, and takes four times as long.
+fn asinh(value: f64) -> f64 {
+    match value.abs() {
+        size if size < 1e150 => ln(size + (1.0 + size * size).sqrt()).copysign(value),
+        _ => value.asinh(),
+    }
+}
+
 /// The effects at one case, and the margins of their errors.
 struct Effects {
     case: Case,
     scale_margin: f64,
     /// The logarithm of the odds of exceeding the atom, with its margin.
     odds: Option<(f64, f64)>,
-    readings: Vec<[[f64; 3]; 2]>,
+    readings: Vec<Changes>,
 }
 
 impl Additive {
@@ -71,8 +89,16 @@ impl Cases<'_> {
             let row = atom.basis.row(&features);
             (atom.odds.at(&row), critical * error(&atom.odds, &row))
         });
-        let of_reading =
-            |it: &Reading| [it.at(&tail, Effect::at), it.at(&tail, error).map(|it| critical * it)];
+        let of_reading = |reading: &Reading| {
+            let (own, errors) = (reading.at(&tail, Effect::at), reading.at(&tail, error));
+            let moved = |effect: usize| {
+                let mut effects = own;
+                effects[effect] += critical * errors[effect];
+                (reading.change(effects), effect == 0)
+            };
+            let moved = (0..3).filter(|&effect| errors[effect] > 0.0).map(moved).collect();
+            Changes { own: reading.change(own), moved, heavier: own[2] }
+        };
         // The scale's own variance is added on the scale of logarithms.
         let error = FitError([location * location, body.correlation * location * scale * case.scale, 0.0]);
         let readings = model.readings.iter().map(of_reading).collect();
@@ -83,22 +109,21 @@ impl Cases<'_> {
     /// inverse hyperbolic sine, which is a logarithm in both tails. Their spread counts as a further error.
     fn residual(&self, effects: &Effects, pooled: &Pooled, prob: f64, limits: bool) -> Estimate {
         let (mut first, mut sums) = (None, [0.0; 5]);
-        for (position, (reading, &[own, margins])) in self.model.readings.iter().zip(&effects.readings).enumerate() {
-            let row = pooled(position, reading.pooled_prob(own, prob));
+        for (position, (reading, changes)) in self.model.readings.iter().zip(&effects.readings).enumerate() {
+            let at = |change: Change| pooled(position, reading.pooled_prob(change, prob));
+            let (own, row) = (changes.own, at(changes.own));
             if row.value.is_nan() {
                 return row;
             }
-            let [centre, mut squares] = [reading.residual(own, row.value).asinh(), 0.0];
-            let gap = |effects: [f64; 3], value: f64| (reading.residual(effects, value).asinh() - centre).powi(2);
-            for effect in (0..3).filter(|&effect| limits && margins[effect] > 0.0) {
-                let mut moved = own;
-                moved[effect] += margins[effect];
-                let value = if effect == 0 { pooled(position, reading.pooled_prob(moved, prob)).value } else { row.value };
-                squares += gap(moved, value).min(f64::MAX);
-            }
+            let centre = asinh(reading.residual(own, row.value));
+            let gap = |change: Change, value: f64| (asinh(reading.residual(change, value)) - centre).powi(2);
+            let of_error = |&(change, of_odds): &(Change, bool)| {
+                gap(change, if of_odds { at(change).value } else { row.value }).min(f64::MAX)
+            };
+            let squares: f64 = changes.moved.iter().filter(|_| limits).map(of_error).sum();
             let [below, above] = [row.lower, row.upper].map(|it| if limits { squares + gap(own, it) } else { 0.0 });
             let base = first.get_or_insert((row, centre)).1;
-            let terms = [centre - base, (centre - base).powi(2), below, above, row.gamma + own[2]];
+            let terms = [centre - base, (centre - base).powi(2), below, above, row.gamma + changes.heavier];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term / effects.readings.len() as f64);
         }
         let Some((first, base)) = first else { return Estimate::missing(Status::Internal) };
@@ -116,18 +141,18 @@ impl Cases<'_> {
         }
     }
 
-    /// The response that is exceeded with probability `prob`.
-    fn response(&self, effects: &Effects, pooled: &Pooled, prob: f64) -> Estimate {
+    /// The response that is exceeded with probability `prob`. The row of any `atom` is given.
+    fn response(&self, effects: &Effects, pooled: &Pooled, prob: f64, atom: Option<Estimate>) -> Estimate {
         let of_rest = |prob: f64, limits: bool| {
             let row = self.residual(effects, pooled, prob, limits);
             effects.case.of_row(row, self.conf_level.unwrap_or(0.5))
         };
-        let (Some(atom), Some((odds, margin))) = (&self.model.atom, effects.odds) else {
+        let (Some(atom), Some(least), Some((odds, margin))) = (atom, &self.model.atom, effects.odds) else {
             return of_rest(prob, self.conf_level.is_some());
         };
-        let at_odds = |odds: f64, limits: bool| {
-            let row = of_rest((prob / logistic(odds)).min(1.0), limits).floored(atom.next);
-            if prob < logistic(odds) { row } else { row.transformed(atom.value, 0.0) }
+        let at_odds = |odds: f64, limits: bool| match prob / logistic(odds) {
+            prob if prob < 1.0 => of_rest(prob, limits).floored(least.next),
+            _ => atom,
         };
         let row = at_odds(odds, self.conf_level.is_some());
         if margin == 0.0 {
@@ -135,7 +160,7 @@ impl Cases<'_> {
         }
         let [below, above] = [-margin, margin].map(|shift| at_odds(odds + shift, false).value - row.value);
         let (lower, upper) = (below.hypot(row.value - row.lower), above.hypot(row.upper - row.value));
-        Estimate { lower: row.value - lower, upper: row.value + upper, ..row }.floored(atom.value)
+        Estimate { lower: row.value - lower, upper: row.value + upper, ..row }.floored(least.value)
     }
 }
 
@@ -158,6 +183,7 @@ impl OwnLaws for Cases<'_> {
     fn quantiles(&self, case: usize, probs: &[f64], pooled: &Pooled) -> Vec<Estimate> {
         let effects = self.effects(case);
         let unsure = Caution::UnsureScale.when(effects.scale_margin > MOST_SCALE_ERROR * self.critical());
-        probs.iter().map(|&prob| self.response(&effects, pooled, prob).with_cautions(unsure)).collect()
+        let atom = self.model.atom.as_ref().map(|it| self.response(&effects, pooled, 0.5, None).transformed(it.value, 0.0));
+        probs.iter().map(|&prob| self.response(&effects, pooled, prob, atom).with_cautions(unsure)).collect()
     }
 }

@@ -6,11 +6,11 @@
 
 use super::design::{Design, Entry};
 use super::rows::Rows;
-use super::scoring::{self, rescaled, scale_scores, working_law, Predictor, Scores};
+use super::scoring::{self, chance, rescaled, scale_scores, working_law, Predictor, Scores};
 use super::shrinkage::Effect;
 use crate::numerics::linear::Orthonormal;
 use crate::numerics::sort::ranks;
-use crate::numerics::special::{box_cox, inverse_box_cox, logistic};
+use crate::numerics::special::{box_cox, inverse_box_cox};
 use crate::numerics::vector::dot;
 use crate::outcome::Fallible;
 use crate::stored::stored;
@@ -27,6 +27,16 @@ stored! {
         pub effects: Vec<Effect>,
         pub pooled: Vec<f64>,
     }
+}
+
+/// How the law of one case comes from the pooled law.
+#[derive(Clone, Copy)]
+pub struct Change {
+    /// The share of the case's law above the threshold.
+    share: f64,
+    /// The factor of its excesses, and their index.
+    factor: f64,
+    index: f64,
 }
 
 impl Reading {
@@ -73,7 +83,7 @@ impl Reading {
             pooled: Vec::new(),
         };
         let pooled = |(row, &residual): (&[Entry], &f64)| {
-            let (factor, index) = reading.excess_law(reading.at(row, Effect::at));
+            let Change { factor, index, .. } = reading.change(reading.at(row, Effect::at));
             reading.mapped(residual, |it| box_cox(inverse_box_cox(it / factor, index), reading.index))
         };
         reading.pooled = whole.rows().zip(residuals).map(pooled).collect();
@@ -85,29 +95,27 @@ impl Reading {
         std::array::from_fn(|effect| read(&self.effects[effect], row))
     }
 
-    /// The tail probability in the pooled law that stands for `prob`, in a case with these `effects`.
-    pub fn pooled_prob(&self, effects: [f64; 3], prob: f64) -> f64 {
-        match logistic(effects[0].clamp(-15.0, 15.0)) {
-            share if prob <= share => prob * self.share / share,
-            share => 1.0 - (1.0 - prob) * (1.0 - self.share) / (1.0 - share),
+    /// The change that the `effects` make. The scale times one plus the index does not depend on the third, which makes the
+    /// errors of those two independent (Chavez-Demoulin and Davison 2005). The index never falls below zero, so no law
+    /// gains an endpoint.
+    pub fn change(&self, [odds, scale, index]: [f64; 3]) -> Change {
+        let index = (self.index + index).max(0.0);
+        Change { share: chance(odds), factor: scale.exp() * (1.0 + self.index) / (1.0 + index), index }
+    }
+
+    /// The tail probability in the pooled law that stands for `prob`.
+    pub fn pooled_prob(&self, Change { share, .. }: Change, prob: f64) -> f64 {
+        if prob <= share {
+            prob * self.share / share
+        } else {
+            1.0 - (1.0 - prob) * (1.0 - self.share) / (1.0 - share)
         }
     }
 
     /// The residual that a `value` of the pooled law stands for.
-    pub fn residual(&self, effects: [f64; 3], value: f64) -> f64 {
-        let (factor, index) = self.excess_law(effects);
-        match index == self.index {
-            true => self.mapped(value, |it| factor * it),
-            false => self.mapped(value, |it| factor * box_cox(inverse_box_cox(it, self.index), index)),
-        }
-    }
-
-    /// The factor of a case's excesses, and their index. The scale times one plus the index does not depend on the third
-    /// effect, which makes the errors of the two independent (Chavez-Demoulin and Davison 2005). The index stays positive,
-    /// so the map never gives an endpoint to a law that has none.
-    fn excess_law(&self, [_, scale, change]: [f64; 3]) -> (f64, f64) {
-        let index = (self.index + change).max(0.0);
-        (scale.exp() * (1.0 + self.index) / (1.0 + index), index)
+    pub fn residual(&self, Change { factor, index, .. }: Change, value: f64) -> f64 {
+        let bent = |it: f64| if index == self.index { it } else { box_cox(inverse_box_cox(it, self.index), index) };
+        self.mapped(value, |excess| factor * bent(excess))
     }
 
     fn mapped(&self, value: f64, map: impl Fn(f64) -> f64) -> f64 {

@@ -16,6 +16,8 @@ pub const SETTLED: f64 = 0.01;
 pub const MOST_STEPS: usize = 30;
 /// The first steps search for the variances afresh. Later ones go on from the last, so no term can come and go for ever.
 const FRESH_STEPS: usize = 3;
+/// A row that decides more of its own value than this is taken to decide this much.
+const MOST_LEVERAGE: f64 = 0.9;
 /// The least index of a scale's working law. It bounds a score at about 50, so that no one value can rule the fit.
 pub const LEAST_INDEX: f64 = 0.02;
 
@@ -38,6 +40,8 @@ pub struct Predictor<'a> {
     pub values: Vec<f64>,
     /// The share of each value that the row itself decides, through its level of the last factor.
     pub leverages: Vec<f64>,
+    /// Its value at each row, if that row had no say in its level.
+    pub left_out: Vec<f64>,
     variances: Vec<f64>,
     last: Option<Equations<'a>>,
     steps: usize,
@@ -46,7 +50,7 @@ pub struct Predictor<'a> {
 impl<'a> Predictor<'a> {
     pub fn new(design: &'a Design, rows: &'a Rows, values: Vec<f64>) -> Self {
         let leverages = vec![0.0; values.len()];
-        Predictor { design, rows, values, leverages, variances: Vec::new(), last: None, steps: 0 }
+        Predictor { design, rows, values, leverages, left_out: Vec::new(), variances: Vec::new(), last: None, steps: 0 }
     }
 
     /// Takes one step, and gives its size.
@@ -71,7 +75,11 @@ impl<'a> Predictor<'a> {
         equations.choose(&mut self.variances)?;
         let found = equations.solve(&self.variances)?;
         let (values, own) = (design.times(&found.coefficients(design)), found.own_variances(design));
-        self.leverages = design.rows().zip(&weights).map(|(row, it)| it * sparse_dot(&row[row.len() - 1..], &own)).collect();
+        self.leverages = design.rows().zip(&weights).map(|(row, it)| MOST_LEVERAGE.min(it * sparse_dot(&row[row.len() - 1..], &own))).collect();
+        let left_out = |(at, leverage): (usize, &f64)| {
+            values[at] - leverage / (1.0 - leverage) * (working(at) / weights[at] - values[at])
+        };
+        self.left_out = self.leverages.iter().enumerate().map(left_out).collect();
         let moved = variance(&levered(&difference(&values, &self.values))).sqrt();
         (self.values, self.last, self.steps) = (values, Some(equations), self.steps + 1);
         Ok(moved)
@@ -94,12 +102,16 @@ impl<'a> Predictor<'a> {
     }
 }
 
+/// The probability with these `log_odds`. It stays clear of 0 and 1, where a group's odds would fall or grow without end.
+pub fn chance(log_odds: f64) -> f64 {
+    logistic(log_odds.clamp(-15.0, 15.0))
+}
+
 /// The logarithm of the odds that a row is `above`.
 pub fn log_odds(design: &Design, rows: &Rows, above: &[f64]) -> Fallible<Effect> {
     let share = rows.mean(above);
     let scores = |values: &mut [f64]| {
-        // Where all rows are above, or none, the odds would grow without end.
-        let probs: Vec<f64> = values.iter().map(|it| logistic(it.clamp(-15.0, 15.0))).collect();
+        let probs: Vec<f64> = values.iter().map(|&it| chance(it)).collect();
         let levers: Vec<f64> = probs.iter().map(|prob| (prob * (1.0 - prob)).sqrt()).collect();
         let values = (0..probs.len()).map(|at| (above[at] - probs[at]) / levers[at]).collect();
         Scores { values, levers: Some(levers), slope: 1.0, sizes: Some(vec![1.0; probs.len()]) }
