@@ -36,7 +36,10 @@ effect_sentences <- function(fit) {
       sprintf("%s shows no sign of depending on any term.", subject)
     }
   }, "")
-  c(sentences, if (!"tail" %in% part) "There are too few rows to tell whether the tail changes in any other way.")
+  c(
+    sentences, if (fit$multiplies) "The effects on the location multiply, and the scale is taken as a share of it.",
+    if (!"tail" %in% part) "There are too few rows to tell whether the tail changes in any other way."
+  )
 }
 
 print_effects <- function(table, digits) {

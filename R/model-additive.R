@@ -25,7 +25,7 @@ additive_fit <- function(input, cyclic) {
   terms <- term_table(found$terms, colnames(x), deparse1(parts$terms[[2]]))
   names <- coefficient_names(terms[terms$part == "location", ], parts$xlevels)
   cases <- call_core(rs_additive_cases, state = found$state, new = x, cases = nrow(x))
-  c(found[c("state", "residuals", "used", "converged")], list(
+  c(found[c("state", "residuals", "used", "converged", "multiplies")], list(
     coefficients = `names<-`(found$location_coefficients, names),
     scale_coefficients = `names<-`(found$scale_coefficients, names), effects = terms[names(terms) != "width"],
     location = cases$location + input$offset, scale = cases$scale, problem = problem,

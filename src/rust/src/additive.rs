@@ -64,6 +64,7 @@ fn rs_additive(args: List) -> Robj {
             .with("scale_coefficients", parts[1].effect.coefficients.clone())
             .counts("used", found.used.iter().map(|row| row + 1))
             .with("residuals", found.residuals)
+            .with("multiplies", found.model.multiplies())
             .with("converged", found.converged)
             .finish())
     })

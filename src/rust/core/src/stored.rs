@@ -52,6 +52,16 @@ impl Stored for usize {
     }
 }
 
+impl Stored for bool {
+    fn write(&self, numbers: &mut Vec<f64>) {
+        numbers.push(f64::from(*self));
+    }
+
+    fn read(numbers: &mut Reader) -> Option<Self> {
+        numbers.next().map(|&number| number != 0.0)
+    }
+}
+
 impl<A: Stored, B: Stored> Stored for (A, B) {
     fn write(&self, numbers: &mut Vec<f64>) {
         self.0.write(numbers);

@@ -40,10 +40,18 @@ fn asinh(value: f64) -> f64 {
     }
 }
 
+/// The `row` with a further, independent error, under which alone its limits would be these.
+fn widened(row: Estimate, [lower, upper]: [f64; 2]) -> Estimate {
+    let reach = |own: f64, other: f64| (own - row.value).hypot(other - row.value);
+    Estimate { lower: row.value - reach(row.lower, lower), upper: row.value + reach(row.upper, upper), ..row }
+}
+
 /// The effects at one case, and the margins of their errors.
 struct Effects {
     case: Case,
     scale_margin: f64,
+    /// Where the effects multiply, that of the logarithm of the location, which moves the whole law by a factor.
+    factor_margin: Option<f64>,
     /// The logarithm of the odds of exceeding the atom, with its margin.
     odds: Option<(f64, f64)>,
     readings: Vec<Changes>,
@@ -55,7 +63,7 @@ impl Additive {
         let columns: Vec<&[f64]> = covariates.columns().collect();
         let case = |row: usize| {
             let entries = self.body.basis.row(&self.features(&columns, row));
-            Case::new(self.body.location.at(&entries), self.body.log_scale.at(&entries).exp())
+            self.body.case([&self.body.location, &self.body.log_scale].map(|effect| effect.at(&entries)))
         };
         crate::runtime::map(columns[0].len(), 300 * columns.len(), case)
     }
@@ -100,9 +108,10 @@ impl Cases<'_> {
             Changes { own: reading.change(own), moved, heavier: own[2] }
         };
         // The scale's own variance is added on the scale of logarithms.
-        let error = FitError([location * location, body.correlation * location * scale * case.scale, 0.0]);
+        let error = FitError([location * location, body.correlation * scale * location * case.scale, 0.0]);
+        let (error, factor_margin) = if body.multiplies { (case.error, Some(critical * location)) } else { (error, None) };
         let readings = model.readings.iter().map(of_reading).collect();
-        Effects { case: Case { error, ..case }, scale_margin: critical * scale, odds, readings }
+        Effects { case: Case { error, ..case }, scale_margin: critical * scale, factor_margin, odds, readings }
     }
 
     /// The residual that is exceeded with probability `prob`: the mean of the readings' values on the scale of their
@@ -145,7 +154,9 @@ impl Cases<'_> {
     fn response(&self, effects: &Effects, pooled: &Pooled, prob: f64, atom: Option<Estimate>) -> Estimate {
         let of_rest = |prob: f64, limits: bool| {
             let row = self.residual(effects, pooled, prob, limits);
-            effects.case.of_row(row, self.conf_level.unwrap_or(0.5))
+            let row = effects.case.of_row(row, self.conf_level.unwrap_or(0.5));
+            let moved = |margin: f64| [-margin, margin].map(|it| row.value * it.exp());
+            effects.factor_margin.map_or(row, |margin| widened(row, moved(margin)).floored(0.0))
         };
         let (Some(atom), Some(least), Some((odds, margin))) = (atom, &self.model.atom, effects.odds) else {
             return of_rest(prob, self.conf_level.is_some());
@@ -158,9 +169,7 @@ impl Cases<'_> {
         if margin == 0.0 {
             return row;
         }
-        let [below, above] = [-margin, margin].map(|shift| at_odds(odds + shift, false).value - row.value);
-        let (lower, upper) = (below.hypot(row.value - row.lower), above.hypot(row.upper - row.value));
-        Estimate { lower: row.value - lower, upper: row.value + upper, ..row }.floored(least.value)
+        widened(row, [-margin, margin].map(|shift| at_odds(odds + shift, false).value)).floored(least.value)
     }
 }
 

@@ -19,6 +19,8 @@ mod scoring;
 
 mod body;
 
+mod pairs;
+
 mod reading;
 
 mod law;
@@ -26,7 +28,7 @@ mod law;
 pub use law::Cases;
 pub use rows::Rows;
 
-use self::body::Body;
+use self::body::{Body, Setting};
 use self::design::{Basis, Design, Term};
 use self::margin::{Margin, Ranks};
 use self::reading::Reading;
@@ -148,13 +150,14 @@ impl Problem<'_> {
             Ok(Atom { value: least, next: range(&rows.gather(self.response)).0, basis: design.basis, odds })
         });
         let net: Vec<f64> = rows.numbers.iter().map(|&row| self.response[row] - self.offsets[row]).collect();
-        let found = body::fit(terms(rows), &partners, &features, rows, &net)?;
+        let setting = Setting { terms: terms(rows), partners: &partners, covariates: &features, rows };
+        let found = setting.fit(&net, self.offsets.iter().all(|&it| it == 0.0))?;
 
         let (mut tail, mut fitted_ranks) = (alone(partners), Vec::new());
-        for values in [found.locations, found.log_scales] {
-            let (ranks, mut feature) = (Ranks::new(&values), vec![0.0; self.response.len()]);
-            rows.numbers.iter().zip(values).for_each(|(&row, value)| feature[row] = ranks.of(value));
-            features.push(feature);
+        // In a short record the largest responses raise the fitted values, and a tail would seem to depend on those.
+        for values in found.values.iter().filter(|_| !found.has_short_records()) {
+            let ranks = Ranks::new(values);
+            features.push(rows.scatter(values.iter().map(|&it| ranks.of(it))));
             fitted_ranks.push(ranks);
             tail.extend(margin(Kind::Number, &features, features.len() - 1, rows, 1).map(|it| vec![it]));
         }
@@ -191,6 +194,10 @@ impl Additive {
     fn features(&self, covariates: &[&[f64]], row: usize) -> Vec<f64> {
         let ranks = covariates.iter().zip(&self.ranks).map(|(values, ranks)| rank(ranks, values[row]));
         covariates.iter().map(|values| values[row]).chain(ranks).collect()
+    }
+
+    pub fn multiplies(&self) -> bool {
+        self.body.multiplies
     }
 
     /// Every function that was fitted, with the location and the scale first.

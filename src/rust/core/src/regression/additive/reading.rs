@@ -134,5 +134,5 @@ fn index_scores(sizes: &[f64], index: f64) -> Scores {
     let of_scale = rarities.iter().map(|&rarity| box_cox(rarity, -index)).collect();
     let mut values: Vec<f64> = rarities.iter().map(|rarity| rarity / index).collect();
     Orthonormal::new([vec![1.0; sizes.len()], of_scale]).remove_from(&mut values);
-    Scores { slope: dot(&values, &values) / sizes.len() as f64, values, levers: None, sizes: None }
+    Scores { slope: dot(&values, &values) / sizes.len() as f64, values, levers: None, reach: f64::INFINITY, sizes: None }
 }

@@ -6,7 +6,7 @@ use crate::numerics::vector::dot;
 const MOST_CORRELATION: f64 = 0.95;
 
 pub struct Rows {
-    /// Their numbers in the data.
+    /// Their numbers in the data, in rising order.
     pub numbers: Vec<usize>,
     pub weights: Vec<f64>,
     /// Any orders of their positions that run along time.
@@ -29,6 +29,13 @@ impl Rows {
     /// Their entries of a column of the data.
     pub fn gather(&self, column: &[f64]) -> Vec<f64> {
         self.numbers.iter().map(|&row| column[row]).collect()
+    }
+
+    /// A column of the data that has these `values` at the rows.
+    pub fn scatter(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut column = vec![0.0; self.numbers.last().map_or(0, |last| last + 1)];
+        self.numbers.iter().zip(values).for_each(|(&row, value)| column[row] = value);
+        column
     }
 
     pub fn mean(&self, values: &[f64]) -> f64 {

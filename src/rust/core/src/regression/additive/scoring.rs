@@ -18,6 +18,8 @@ pub const MOST_STEPS: usize = 30;
 const FRESH_STEPS: usize = 3;
 /// A row that decides more of its own value than this is taken to decide this much.
 const MOST_LEVERAGE: f64 = 0.9;
+/// The reach of a step on a logarithm. A small group with one large score would otherwise overshoot by far.
+const LOG_REACH: f64 = 1.5;
 /// The least index of a scale's working law. It bounds a score at about 50, so that no one value can rule the fit.
 pub const LEAST_INDEX: f64 = 0.02;
 
@@ -28,6 +30,8 @@ pub struct Scores {
     /// Without them, each is 1.
     pub levers: Option<Vec<f64>>,
     pub slope: f64,
+    /// The furthest that one step may move a row.
+    pub reach: f64,
     /// The size of each score, where that says more about their noise than the score itself.
     pub sizes: Option<Vec<f64>>,
 }
@@ -74,7 +78,8 @@ impl<'a> Predictor<'a> {
         }
         equations.choose(&mut self.variances)?;
         let found = equations.solve(&self.variances)?;
-        let (values, own) = (design.times(&found.coefficients(design)), found.own_variances(design));
+        let (mut values, own) = (design.times(&found.coefficients(design)), found.own_variances(design));
+        values.iter_mut().zip(&self.values).for_each(|(new, old)| *new = new.min(old + scores.reach).max(old - scores.reach));
         self.leverages = design.rows().zip(&weights).map(|(row, it)| MOST_LEVERAGE.min(it * sparse_dot(&row[row.len() - 1..], &own))).collect();
         let left_out = |(at, leverage): (usize, &f64)| {
             values[at] - leverage / (1.0 - leverage) * (working(at) / weights[at] - values[at])
@@ -114,7 +119,7 @@ pub fn log_odds(design: &Design, rows: &Rows, above: &[f64]) -> Fallible<Effect>
         let probs: Vec<f64> = values.iter().map(|&it| chance(it)).collect();
         let levers: Vec<f64> = probs.iter().map(|prob| (prob * (1.0 - prob)).sqrt()).collect();
         let values = (0..probs.len()).map(|at| (above[at] - probs[at]) / levers[at]).collect();
-        Scores { values, levers: Some(levers), slope: 1.0, sizes: Some(vec![1.0; probs.len()]) }
+        Scores { values, levers: Some(levers), slope: 1.0, reach: LOG_REACH, sizes: Some(vec![1.0; probs.len()]) }
     };
     Predictor::new(design, rows, vec![(share / (1.0 - share)).ln(); above.len()]).settle(scores)?.effect()
 }
@@ -138,5 +143,5 @@ pub fn scale_scores(rows: &Rows, sizes: &[f64], law: GpFit) -> Scores {
     let slopes: Vec<f64> = bounded.iter().map(|it| it * (1.0 - it * law.gamma / (1.0 + law.gamma))).collect();
     let centre = rows.mean(&bounded);
     let values = bounded.iter().map(|it| it - centre).collect();
-    Scores { values, levers: None, slope: rows.mean(&slopes), sizes: None }
+    Scores { values, levers: None, slope: rows.mean(&slopes), reach: LOG_REACH, sizes: None }
 }
