@@ -112,7 +112,7 @@ caution_table <- list(
   )),
   Misfit = c("model does not fit", paste(
     "the residuals still depend on what the model should explain, so the truth can lie far outside the",
-    "interval. Print the fit to see how."
+    "interval. Print the fit to see how. For a regression, try `model = \"additive\"`."
   )),
   ExtremeLevel = c("too extreme for the sample", paste(
     "too few observations lie beyond the fit, so it leans towards the mean and its interval can miss.",

@@ -1,6 +1,10 @@
 # A check fails when its p-value is below this, so that one of a right model's three fails in about 5% of fits.
 misfit_level <- 0.05 / 3
 
+# A misfit is too small to matter if a high quantile is off by less than this share in the worst rows, even with two
+# standard errors added. An extreme quantile is seldom known more closely than that.
+misfit_tolerance <- 0.1
+
 # A regression in a format before 3 does not know its times, and so shows the tests.
 is_timed <- function(fit) {
   !is_regression(fit) || !is.null(fit[["times"]]) || is.null(fit[["frame"]])
@@ -29,45 +33,89 @@ residual_tests <- function(fit) {
   )
 }
 
-# The p-value of each check of a model, named by what it checks.
+# The numeric variables that the terms of a regression transform, end to end.
+checked_variables <- function(fit) {
+  as.double(unlist(Filter(function(it) is.numeric(it) && all(is.finite(it)), fit[["variables"]]), use.names = FALSE))
+}
+
+# A row for each check of a model, named by what it checks. A regression's also have the size of what they found: in a
+# `share` of the rows, the quantile at `level` has a relative `excess` over the model's, with a standard `error`.
 model_checks <- function(fit) {
   if (!is_regression(fit)) {
     tests <- residual_tests(fit)
-    return(structure(tests$p_value, names = tests$series))
+    return(matrix(c(tests$p_value, NA, NA, NA, NA), 2, dimnames = list(tests$series, c("p_value", "excess", "error"))))
   }
-  # A fit in a format before 3 has none stored.
-  p_values <- fit[["checks"]] %||% call_core(rs_regression, problem = solved_problem(fit))$checks
-  structure(p_values, names = c("location", "scale", "tail"))
+  # A fit in a format before 5 has no sizes stored.
+  found <- fit
+  if (is.null(fit[["misfit"]])) {
+    found <- call_core(rs_regression, problem = solved_problem(fit), variables = checked_variables(fit))
+  }
+  labels <- list(c("location", "scale", "tail"), c("share", "level", "excess", "error"))
+  cbind(p_value = found$checks, matrix(found$misfit, 3, byrow = TRUE, dimnames = labels))
 }
 
-failed_checks <- function(fit) {
-  p_values <- model_checks(fit)
-  p_values[which(p_values < misfit_level)]
+# The checks that reject, less those whose misfit is known to be within the `tolerance`.
+failed_checks <- function(fit, tolerance = misfit_tolerance) {
+  checks <- model_checks(fit)
+  small <- abs(checks[, "excess"]) + 2 * checks[, "error"] < tolerance
+  checks[which(checks[, "p_value"] < misfit_level & !small %in% TRUE), , drop = FALSE]
 }
 
 # The codes of the cautions that every prediction of a fit carries.
 model_cautions <- function(fit) {
   c(
-    if (length(failed_checks(fit)) > 0) "Misfit", if (isFALSE(fit[["converged"]])) "NotConverged",
+    if (nrow(failed_checks(fit)) > 0) "Misfit", if (isFALSE(fit[["converged"]])) "NotConverged",
     if (!is.null(fit[["times"]]) && has_dependent_residuals(fit)) "DependentResiduals"
   )
 }
 
-model_caution_notes <- function(fit) {
-  failed <- failed_checks(fit)
-  parts <- enumerate(sprintf("%s (p = %.1g)", names(failed), pmax(failed, .Machine$double.eps)))
-  fault <- if (is_regression(fit)) {
-    sprintf(
-      "The covariates%s still explain the residuals' %s. Try transformed covariates, more terms, or another %s.",
-      if (varies(fit$problem[["weights"]])) " or the weights" else "", parts,
-      if (fit$model == "linear") "`scale_link` or `model`" else "`model`"
-    )
-  } else {
-    sprintf("The %s are correlated. Try other orders.", parts)
+# The same as doubts, among which a regression's misfit has a sentence of its own.
+model_doubts <- function(fit) {
+  doubts <- lapply(caution_table[model_cautions(fit)], function(entry) TRUE)
+  if (is_regression(fit) && !is.null(doubts$Misfit)) {
+    doubts$Misfit <- paste(c(
+      "The model does not fit, so the truth can lie far outside the interval.", misfit_size(failed_checks(fit)),
+      "Try `model = \"additive\"`, or print the fit to see more."
+    ), collapse = " ")
   }
+  doubts
+}
+
+# A sentence on the largest misfit that the `checks` found, if any could be measured.
+misfit_size <- function(checks) {
+  worst <- 100 * checks[which.max(abs(checks[, "excess"])), , drop = FALSE]
+  sprintf(
+    "In the worst %.2g%% of the rows, the %.0f%% quantile is about %.0f%% (give or take %.0f) %s than the model %s.",
+    worst[, "share"], worst[, "level"], abs(worst[, "excess"]), ceiling(worst[, "error"]),
+    ifelse(worst[, "excess"] > 0, "higher", "lower"), "says, measured from the location"
+  )
+}
+
+misfit_note <- function(fit) {
+  failed <- failed_checks(fit)
+  if (nrow(failed) == 0) {
+    slight <- failed_checks(fit, tolerance = 0)
+    return(if (nrow(slight) > 0) paste("The checks find a misfit that is too small to matter.", misfit_size(slight)))
+  }
+  parts <- enumerate(sprintf("%s (p = %.1g)", rownames(failed), pmax(failed[, "p_value"], .Machine$double.eps)))
+  if (!is_regression(fit)) {
+    return(sprintf("Caution: the model does not fit. The %s are correlated. Try other orders.", parts))
+  }
+  sources <- if (varies(fit$problem[["weights"]])) "covariates or the weights" else "covariates"
+  paste(c(
+    sprintf("Caution: the model does not fit. The %s still explain the residuals' %s.", sources, parts),
+    misfit_size(failed), if ("tail" %in% rownames(failed)) "The error can be larger at higher levels.",
+    sprintf(
+      "Try `model = \"additive\"`, transformed covariates%s.",
+      if (fit$model == "linear") ", more terms or another `scale_link`" else " or more terms"
+    )
+  ), collapse = " ")
+}
+
+model_caution_notes <- function(fit) {
   c(
     caution_notes(doubt_column(fit[["doubts"]])),
-    if (length(failed) > 0) paste("Caution: the model does not fit.", fault),
+    misfit_note(fit),
     if (has_dependent_residuals(fit)) paste("Caution:", caution_table$DependentResiduals[2]),
     if (isFALSE(fit[["converged"]])) "Caution: the fit did not converge."
   )

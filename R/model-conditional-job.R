@@ -33,7 +33,8 @@ is_traced <- function(model) {
 # The residuals of a conditional tail, for a question that the location and the scale have no part in.
 residual_series <- function(series) {
   fit <- conditional_of(series)$fit
-  doubts <- c(Filter(is.character, series[[1]]$doubts), lapply(caution_table[model_cautions(fit)], `[`, 2))
+  own <- utils::modifyList(lapply(caution_table[model_cautions(fit)], `[`, 2), Filter(is.character, model_doubts(fit)))
+  doubts <- c(Filter(is.character, series[[1]]$doubts), own)
   list(residuals = new_record(timed_residuals(fit), doubts = doubts, screened = TRUE))
 }
 
@@ -80,8 +81,11 @@ conditional_estimate <- function(rows, series, request, levels, source) {
   caution <- result$caution
   outside <- which(cases$outside[case] & defined)
   caution[outside] <- add_caution(caution[outside], "OutsideRange")
-  for (code in model_cautions(model$fit)) {
-    caution[defined] <- add_caution(caution[defined], code)
+  caution[defined] <- doubt_column(model_doubts(model$fit), caution[defined])
+  # Only the upper tail's misfit is measured, so none is too small to matter in the lower one.
+  lower <- which(defined & result$level < 0.5 & !has_caution(caution, "Misfit"))
+  if (length(lower) > 0 && nrow(failed_checks(model$fit, tolerance = 0)) > 0) {
+    caution[lower] <- add_caution(caution[lower], "Misfit")
   }
   unserved <- which(!is.na(cases$reason[case]))
   doubts <- c(series[[1]]$doubts, Transformed = scale_doubt(model$fit, request$measure$name))

@@ -68,7 +68,7 @@ tail_regression <- function(formula, data, model = c("linear", "single_index", "
     list(weights = input$weights / mean(input$weights[input$weights > 0])),
     scale_link = check_link(scale_link, model, design$x[input$weights > 0, , drop = FALSE])
   )
-  found <- call_core(rs_regression, problem = problem)
+  found <- call_core(rs_regression, problem = problem, variables = checked_variables(input$parts))
   check_scale_fit(found, model, problem)
   if (!found$converged) {
     alert("convergence", "The regression did not converge.", "Try fewer covariates, or another `model`.")
@@ -79,7 +79,8 @@ tail_regression <- function(formula, data, model = c("linear", "single_index", "
     scale_coefficients = design$restore(found$scale_coefficients), bandwidth = found$bandwidth,
     location = found$location, scale = found$scale, residuals = found$residuals, used = found$used,
     observed_share = found$observed_share, problem = problem, basis = design$basis, ranges = design$ranges,
-    converged = found$converged, checks = found$checks, covariance = found$covariance, calendar = model_calendar(input)
+    converged = found$converged, checks = found$checks, misfit = found$misfit, covariance = found$covariance,
+    calendar = model_calendar(input)
   ))
   structure(fit, class = c("expectail_regression", "expectail_model"), format_version = format_version)
 }

@@ -58,7 +58,7 @@ gives such a caution as a warning.
 \item \code{RegularTimes}, "regular times": the dates are too even for random claims, so a Poisson count overstates how much the total varies.
 \item \code{Total}, "total among the data": a value looks like the total of other rows, and counts as a loss. Drop it if it is one.
 \item \code{Split}, "possible stock split": a jump that dwarfs all others is close to a simple ratio of prices, as after an unadjusted stock split. Use adjusted prices if it is one.
-\item \code{Misfit}, "model does not fit": the residuals still depend on what the model should explain, so the truth can lie far outside the interval. Print the fit to see how.
+\item \code{Misfit}, "model does not fit": the residuals still depend on what the model should explain, so the truth can lie far outside the interval. Print the fit to see how. For a regression, try \code{model = "additive"}.
 \item \code{ExtremeLevel}, "too extreme for the sample": too few observations lie beyond the fit, so it leans towards the mean and its interval can miss. For such levels use tail_regression(), which extrapolates.
 \item \code{MissedCurve}, "terms miss a curve": the residuals still curve along the fitted values, so the true expectile can lie far outside the interval. Try transformed covariates, interactions or splines.
 \item \code{DependentRows}, "dependent rows": the residuals are correlated in time, so the intervals are too narrow. Use \code{dependence = "hac"}.

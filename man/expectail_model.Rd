@@ -41,11 +41,18 @@ Fits from \code{\link[=tail_regression]{tail_regression()}} and \code{\link[=arm
 }
 \details{
 Every fit is checked. For a regression, score tests ask whether the residuals' location, scale and tail still
-depend on the covariates, their squares and products, or the fitted values. They use bounded scores, so they
-need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask whether the residuals or their squares
-are correlated.
-If any fails, at a joint level of about 5\%, the printed fit says which, and its predictions carry a caution. Passing
-them does not prove the model right.
+depend on the covariates, one at a time or together, on their powers and products, or on the fitted values. They use
+bounded scores, so they need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask whether the
+residuals or their squares are correlated.
+If any fails, at a joint level of at most about 5\%, the printed fit says which, and its predictions carry a caution.
+Passing them does not prove the model right.
+
+A regression's caution also says how much is wrong. In the rows that a failed test points to, it compares the
+residuals' 99\% quantile with the model's, or a lower one if those rows are fewer than 500. The difference is given in
+per cent of the distance from the location, with its standard error, and is reduced for the choice of those rows. It
+follows one pattern in the covariates, so single cases and higher levels can be further off. If it stays under 10\%
+with two standard errors added, the printed fit calls it too small to matter, and only predictions of the lower tail
+carry the caution. Otherwise try \code{model = "additive"} in \code{\link[=tail_regression]{tail_regression()}}.
 
 \code{summary()} adds standard errors and the residuals' tail index. It prints the Ljung-Box tests if the data have a time
 order: a series, a \code{ts} or \code{zoo} object, or a table with dates.

@@ -62,12 +62,15 @@ fn rs_regression(args: List) -> Robj {
                 Record::new().with("direction", index.direction.clone()).with("bandwidth", index.bandwidth)
             }
         };
+        let checks = fit.checks(args.optional("variables", Args::numbers)?.unwrap_or_default());
+        let sizes = checks.map(|it| it.misfit).map(|it| [it.share, it.level, it.excess, it.standard_error]);
         let record = record
             .counts("used", fit.used_rows().into_iter().map(|row| row + 1))
             .with("observed_share", fitted.censoring.map_or(1.0, |censoring| censoring.observed_share))
             .with("converged", fit.converged())
             .with("covariance", fit.covariance())
-            .with("checks", fit.checks().to_vec());
+            .numbers("checks", checks.iter().map(|check| check.p_value))
+            .with("misfit", sizes.concat());
         Ok(with_cases(record, &fit.cases).with("residuals", fitted.residuals).finish())
     })
 }

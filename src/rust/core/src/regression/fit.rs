@@ -218,8 +218,8 @@ impl<'a> Fit<'a> {
         Ok(Fitted { residuals, censoring, cases })
     }
 
-    /// The p-values of [`checks::Rows::p_values`].
-    pub fn checks(&self) -> [f64; 3] {
+    /// The [`checks::Rows::checks`], with `variables` whose columns lie end to end.
+    pub fn checks(&self, variables: &[f64]) -> [checks::Check; 3] {
         let (rows, floor) = self.sighted_rows();
         let gather = |values: &[f64]| rows.iter().map(|&row| values[row]).collect::<Vec<f64>>();
         let index = match &self.shape {
@@ -235,7 +235,7 @@ impl<'a> Fit<'a> {
             log_scale: self.shape.has_log_scale(),
             weights: gather(self.data.weights),
         };
-        tested.p_values()
+        tested.checks(&variables.chunks(self.cases.len()).map(gather).collect::<Vec<Vec<f64>>>())
     }
 
     /// The errors of `cases`, whose covariates are `new`.

@@ -8,6 +8,7 @@ mod fit;
 mod line_errors;
 mod linear;
 mod log_scale;
+mod misfit;
 mod quantile;
 pub mod single_index;
 mod smoother;
