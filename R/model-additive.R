@@ -25,11 +25,11 @@ additive_fit <- function(input, cyclic) {
   terms <- term_table(found$terms, colnames(x), deparse1(parts$terms[[2]]))
   names <- coefficient_names(terms[terms$part == "location", ], parts$xlevels)
   cases <- call_core(rs_additive_cases, state = found$state, new = x, cases = nrow(x))
-  c(found[c("state", "residuals", "used", "converged", "multiplies")], list(
+  c(found[c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit")], list(
     coefficients = `names<-`(found$location_coefficients, names),
     scale_coefficients = `names<-`(found$scale_coefficients, names), effects = terms[names(terms) != "width"],
     location = cases$location + input$offset, scale = cases$scale, problem = problem,
-    basis = list(columns = colnames(x)), ranges = column_ranges(x[counted, , drop = FALSE]), checks = c(1, 1, 1)
+    basis = list(columns = colnames(x)), ranges = column_ranges(x[counted, , drop = FALSE])
   ))
 }
 

@@ -91,7 +91,7 @@ shared_law_fit <- function(input, settings) {
   }
   weights <- input$weights / mean(input$weights[counted])
   problem <- c(design["x"], input[c("y", "offset")], append(settings, list(weights = weights), length(settings) - 1))
-  found <- call_core(rs_regression, problem = problem)
+  found <- call_core(rs_regression, problem = problem, variables = checked_variables(input$parts))
   check_scale_fit(found, settings$model, problem)
   problem$bandwidth <- found$bandwidth
   list(
@@ -99,7 +99,7 @@ shared_law_fit <- function(input, settings) {
     scale_coefficients = design$restore(found$scale_coefficients), bandwidth = found$bandwidth,
     location = found$location, scale = found$scale, residuals = found$residuals, used = found$used,
     observed_share = found$observed_share, problem = problem, basis = design$basis, ranges = design$ranges,
-    converged = found$converged, checks = found$checks, covariance = found$covariance
+    converged = found$converged, checks = found$checks, misfit = found$misfit, covariance = found$covariance
   )
 }
 

@@ -3,10 +3,10 @@
 use crate::args::Args;
 use crate::boundary::guard;
 use crate::failure::{Failure, Outcome};
-use crate::models::with_cases;
+use crate::models::{with_cases, with_checks};
 use crate::value::{Record, Value};
 use expectail_core::numerics::linear::{by_columns, Design};
-use expectail_core::regression::additive::{Additive, Kind, Problem, Rows};
+use expectail_core::regression::additive::{Additive, Kind, Part, Problem, Rows};
 use expectail_core::stored::Stored;
 use extendr_api::prelude::*;
 
@@ -57,7 +57,7 @@ fn rs_additive(args: List) -> Robj {
             .counts("width", terms().map(|(_, (term, _))| term.1))
             .numbers("size", terms().map(|(_, (_, worth))| worth.0))
             .numbers("evidence", terms().map(|(_, (_, worth))| worth.1));
-        Ok(Record::new()
+        Ok(with_checks(Record::new(), found.checks)
             .with("state", state)
             .with("terms", table.finish())
             .with("location_coefficients", parts[0].effect.coefficients.clone())
@@ -88,7 +88,7 @@ fn rs_additive_basis(args: List) -> Robj {
 fn rs_additive_errors(args: List) -> Robj {
     guard(args, |args| {
         let model = restored(args)?;
-        let errors = |part: &expectail_core::regression::additive::Part| {
+        let errors = |part: &Part| {
             let loadings = by_columns(part.effect.loadings[0].len(), part.effect.loadings.concat());
             (part.name, Record::new().with("loadings", loadings).with("own", part.effect.own.clone()).finish())
         };

@@ -47,6 +47,11 @@ pub fn with_cases(record: Record, cases: &[Case]) -> Record {
         .numbers("scale", cases.iter().map(|case| case.scale))
 }
 
+pub fn with_checks(record: Record, checks: [regression::Check; 3]) -> Record {
+    let sizes = checks.map(|it| it.misfit).map(|it| [it.share, it.level, it.excess, it.standard_error]);
+    record.numbers("checks", checks.iter().map(|check| check.p_value)).with("misfit", sizes.concat())
+}
+
 #[extendr]
 fn rs_regression(args: List) -> Robj {
     guard(args, |args| {
@@ -62,13 +67,13 @@ fn rs_regression(args: List) -> Robj {
                 Record::new().with("direction", index.direction.clone()).with("bandwidth", index.bandwidth)
             }
         };
+        let checks = fit.checks(args.optional("variables", Args::numbers)?.unwrap_or_default());
         let record = record
             .counts("used", fit.used_rows().into_iter().map(|row| row + 1))
             .with("observed_share", fitted.censoring.map_or(1.0, |censoring| censoring.observed_share))
             .with("converged", fit.converged())
-            .with("covariance", fit.covariance())
-            .with("checks", fit.checks().to_vec());
-        Ok(with_cases(record, &fit.cases).with("residuals", fitted.residuals).finish())
+            .with("covariance", fit.covariance());
+        Ok(with_cases(with_checks(record, checks), &fit.cases).with("residuals", fitted.residuals).finish())
     })
 }
 

@@ -9,10 +9,12 @@ mod fit;
 mod line_errors;
 mod linear;
 mod log_scale;
+mod misfit;
 mod quantile;
 pub mod single_index;
 mod smoother;
 
+pub use checks::Check;
 pub use fit::{Fit, Model, Refitting, Shape};
 
 use crate::numerics::linear::Design;

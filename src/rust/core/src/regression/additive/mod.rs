@@ -33,6 +33,7 @@ use self::design::{Basis, Design, Term};
 use self::margin::{Margin, Ranks};
 use self::reading::Reading;
 use self::shrinkage::Effect;
+use super::checks::{self, Check};
 use crate::numerics::vector::range;
 use crate::outcome::Fallible;
 use crate::runtime::map;
@@ -102,6 +103,8 @@ pub struct Fitted {
     pub used: Vec<usize>,
     pub residuals: Vec<f64>,
     pub converged: bool,
+    /// Whether the residuals depend on the weights, which are all that the model cannot follow by itself.
+    pub checks: [Check; 3],
 }
 
 fn rank(ranks: &Option<Ranks>, value: f64) -> f64 {
@@ -164,7 +167,8 @@ impl Problem<'_> {
         let tail = Design::new(Basis::new(tail), &features, rows).with_sparsity(TAIL_SPARSITY);
         let readings = readings(&tail, &features, rows, &found.residuals)?;
         let model = Additive { ranks, fitted_ranks, atom: atom.transpose()?, body: found.body, tail: tail.basis, readings };
-        Ok(Fitted { model, used: rows.numbers.clone(), residuals: found.residuals, converged: found.converged })
+        let checks = checks::of_weights(&found.residuals, &rows.weights);
+        Ok(Fitted { model, checks, used: rows.numbers.clone(), residuals: found.residuals, converged: found.converged })
     }
 }
 
