@@ -16,7 +16,8 @@ reference:
 - title: Where does the risk come from?
   contents: [portfolio_risk, marginal_shortfall, compare_tails]
 - title: How does risk depend on covariates?
-  contents: [expectile_regression, expectail_expectile_fit, tail_regression, expectail_regression]
+  contents: [expectile_regression, expectail_expectile_fit, tail_regression, expectail_additive,
+    expectail_regression]
 - title: What is tomorrow's risk?
   desc: The last two pages serve a tail regression too.
   contents: [arma_garch, expectail_garch, predict.expectail_model, expectail_model]

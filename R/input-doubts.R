@@ -131,7 +131,7 @@ doubt_warnings <- c(
   SplitNumbers = "wrapped"
 )
 # These concern the upper tail only.
-upper_doubts <- c("Total", "Split", "Capped", "Gains", "Negative")
+upper_doubts <- c("Total", "Split", "Capped", "PastCap", "Gains", "Negative")
 
 #' Warn of the doubts about the `series`, once each in a call, and give the series back
 #' @param upper Whether the call concerns the upper tail.

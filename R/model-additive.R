@@ -1,4 +1,68 @@
-# The additive regression: from a model frame to the core's fit, and from new rows to its cases.
+#' The additive tail regression
+#'
+#' `tail_regression(formula, data, model = "additive")` estimates how the whole law of a response changes with its
+#' covariates, and needs no tuning. Name each covariate plainly, as in `y ~ age + day + region`. Use
+#' [predict()][predict.expectail_model] for a measure at a level, and [conditional_tail()] for any other question.
+#'
+#' @section What is fitted:
+#' The response is a location plus a scale times a residual. The location and the logarithm of the scale are sums of
+#' terms:
+#' * A number gets a line and a smooth curve. Beyond the data both go on as a straight line, the interval widens, and
+#' the
+#'   result is flagged. A number named in `cyclic` gets a periodic curve instead, so a trend needs a column of its own.
+#' * A factor gets an effect for each level, which is drawn towards the others the more, the fewer rows it has. So
+#'   `y ~ site` is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law, a
+#'   wider interval and a caution. One factor may have thousands of levels, and the others a few hundred in all.
+#' * Up to three pairs of covariates get a surface, if a test finds that their effects do not simply add. `a:b` in the
+#'   formula asks for one.
+#'
+#' The data choose how smooth each term is, and a term that explains little drops out. Above a threshold of the
+#' residuals, the chance of exceeding it, the scale of the excess and its tail index are sums of terms too. Those stay
+#' level beyond the data. No one threshold is right, so a case's quantiles are the mean of four fits: three with ever
+#' higher thresholds, and one in which all residuals have the same tail. A threshold needs 30 values above it. Each fit
+#' maps the residuals to one pooled sample, to which `method` is applied.
+#'
+#' Two kinds of data get more. If at least 5% of the responses have the least value, as dry days or policies without a
+#' claim do, the chance of exceeding it has terms of its own, and all the above describes the other responses. And if
+#' positive responses come in short records, of under about 100 rows for each level, the model also tries effects that
+#' multiply, with a scale in proportion to the location (Dalrymple 1960). It keeps whichever predicts better.
+#'
+#' @section Reading a fit:
+#' The printed fit names the terms that matter. `summary()` adds the standard deviation of each term's effect over the
+#' rows, and has that table as its entry `terms`. For the `location` it is in the units of the response. For the
+#' `scale`, the `tail_scale` and a location that multiplies, it is on a log scale, so 0.1 means about 10%. `tail_odds`
+#' and `occurrence` are logarithms of odds, and `tail_index` is a change in the index. A term matters if its Bayes
+#' factor is above 20. That takes the term's estimated variance as known, so it is a guide and not a test.
+#'
+#' `plot()` draws a measure along each covariate that has an effect. `coef()` gives the coefficients of the columns of
+#' `model.matrix()`: the effects of a factor's levels, and those of each curve's splines, which mean little alone.
+#'
+#' @section When not to trust it:
+#' An interval allows for the error of the pooled tail, for that of every term, including those that dropped out, and
+#' for how much the four fits disagree. It covers on average over the cases, and less often where the effects are most
+#' extreme, since all of them are shrunk. That matters most where the tail index changes a lot: the heaviest tails then
+#' come out too light. Three covariates that act together, and jumps, are smoothed over. The fit is checked only for
+#' whether its residuals depend on the `weights`, or on each other in time. There is no bootstrap.
+#' `vignette("conditional-risk")` has the measured errors and coverage.
+#'
+#' @section Method:
+#' Curves are quadratic splines, penalised by their squared second derivative. The coefficients of each line, curve,
+#' surface or factor have a normal prior. Its variance is their sum of squares over their degrees of freedom (Schall
+#' 1991), to which 1/2 is added for a line and 1 or 3/2 for the rest. That addition makes idle terms drop out. Each
+#' function is fitted to bounded scores, whose noise is measured, so no likelihood need be right. If the data have a
+#' time order, the noise allows for correlation in time.
+#'
+#' @examples
+#' set.seed(1)
+#' rain <- data.frame(day = rep(1:365, 10), site = sample(c("coast", "hills", "plain"), 3650, TRUE))
+#' season <- cos(2 * pi * rain$day / 365)
+#' rain$mm <- (runif(3650) < 0.4 + season / 5) * rexp(3650) * (6 - 3 * season + 4 * (rain$site == "hills"))
+#' fit <- tail_regression(mm ~ day + site, rain, model = "additive", cyclic = c(day = 365))
+#' summary(fit)
+#' plot(fit, level = 0.999, measure = "quantile")
+#' tail_probability(conditional_tail(fit, data.frame(day = c(15, 196), site = "hills")), loss = c(0, 40))
+#' @name expectail_additive
+NULL
 
 is_additive <- function(fit) {
   identical(fit[["model"]], "additive")
@@ -25,6 +89,8 @@ additive_fit <- function(input, cyclic) {
   terms <- term_table(found$terms, colnames(x), deparse1(parts$terms[[2]]))
   names <- coefficient_names(terms[terms$part == "location", ], parts$xlevels)
   cases <- call_core(rs_additive_cases, state = found$state, new = x, cases = nrow(x))
+  # Even the freest term is shrunk by a billionth.
+  check_noise(cases$scale[found$used], 1e-8 * diff(range(cases$location[found$used])))
   c(found[c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit")], list(
     coefficients = `names<-`(found$location_coefficients, names),
     scale_coefficients = `names<-`(found$scale_coefficients, names), effects = terms[names(terms) != "width"],
@@ -99,7 +165,8 @@ phases <- function(values, period) {
 
 # The fewest rows that the location and the scale are fitted to.
 least_additive_rows <- 25
-# Only the largest factor is kept sparse. The time grows with the cube of the levels of the others, and of those in pairs.
+# Only the largest factor is kept sparse. The time grows with the cube of the levels of the others, and of those in
+# pairs.
 most_dense_levels <- 400
 
 check_additive_size <- function(problem) {
@@ -110,6 +177,9 @@ check_additive_size <- function(problem) {
       "data", sprintf("`data` has too few complete rows%s: %d.", if (problem$has_atom) " above the least response" else "", rows),
       sprintf("At least %d are needed, and a tail needs several hundred.", least_additive_rows)
     )
+  }
+  if (!varies(y[y > min(y)])) {
+    refuse("data", "The response has only two values, so it has no tail.", "For the chance of each, use glm().")
   }
   levels <- `names<-`(problem$levels, colnames(problem$x))
   for (name in names(which(levels > length(y) / 2))) {

@@ -29,8 +29,8 @@
 #' The estimated quantiles trace one law, their limits trace two more, and any other answer is read from those three. So
 #' the limits of a probability are the levels at which the limits of a quantile reach that loss. For a premium, a year's
 #' total, or the expectile or shortfall of combined rows, the interval errs on the wide side, because all quantiles are
-#' taken to err together. Where a case's scale is barely known, a lower limit can be far too low, and 0 for a
-#' probability. `vignette("engineering")` has the measured coverage.
+#' taken to err together, as are the rows of an additive model. Where a case's scale is barely known, a lower limit can
+#' be far too low, and 0 for a probability. `vignette("engineering")` has the measured coverage.
 #'
 #' Every interval takes the model to be right, and a trend to go on. Results carry the cautions of the fit. They have
 #' one more if a covariate lies outside its fitted range by over a tenth of that range, as the years of a design life

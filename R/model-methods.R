@@ -2,12 +2,11 @@
 #'
 #' Fits from [tail_regression()] and [arma_garch()] are plain lists, which [saveRDS()] can store.
 #'
-#' Every fit is checked. For a regression, score tests ask whether the residuals' location, scale and tail still
-#' depend on the covariates, one at a time or together, on their powers and products, or on the fitted values. They use
-#' bounded scores, so they need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask whether the
-#' residuals or their squares are correlated.
-#' If any fails, at a joint level of at most about 5%, the printed fit says which, and its predictions carry a caution.
-#' Passing them does not prove the model right.
+#' Every fit is checked. For any regression but the additive one, score tests ask whether the residuals' location, scale
+#' and tail still depend on the covariates, one at a time or together, on their powers and products, or on the fitted
+#' values. They use bounded scores, so they need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask
+#' whether the residuals or their squares are correlated. If any fails, at a joint level of at most about 5%, the
+#' printed fit says which, and its predictions carry a caution. Passing them does not prove the model right.
 #'
 #' A regression's caution also says how much is wrong. In the rows that a failed test points to, it compares the
 #' residuals' 99% quantile with the model's, or a lower one if those rows are fewer than 500. The difference is given in
@@ -21,10 +20,12 @@
 #'
 #' `plot()` draws the `"risk"` curve with its band over the data: against the covariate or index for a
 #' regression (the location, if there are several covariates), and over time for an ARMA-GARCH fit. It can also
-#' draw the `"volatility"`, which is the fitted scale, and checks of the `"residuals"`.
+#' draw the `"volatility"`, which is the fitted scale, and checks of the `"residuals"`. For a regression, `"terms"`
+#' draws the measure along each covariate, with the others at their medians or commonest levels. That is the default for
+#' an additive fit, which [expectail_additive] describes.
 #'
 #' @param x,object A fit.
-#' @param which A string: `"risk"`, `"volatility"` or `"residuals"`.
+#' @param which A string: `"risk"`, `"volatility"`, `"residuals"` or `"terms"`.
 #' @param type A string: `"standardised"`, which may be called `"pearson"`, or `"response"`.
 #' @param level One level, for the risk curve.
 #' @param ... For `plot()`, further arguments of [predict.expectail_model()]. Otherwise it must be empty.
@@ -127,7 +128,8 @@ model_notes <- function(fit) {
     if (!is.null(fit$bandwidth)) sprintf("Bandwidth %.3g, on the scale of the index.", fit$bandwidth),
     if (isTRUE(fit$problem[["has_atom"]])) {
       least <- min(fit$problem$y[fit$problem$weights > 0])
-      sprintf("The others are %g. The location, the scale and the tail describe the responses above that.", least)
+      count <- with_commas(sum(fit$problem$y == least & fit$problem$weights > 0))
+      sprintf("%s responses are %g. The location, the scale and the tail describe those above it.", count, least)
     },
     if (isTRUE(fit$observed_share < 1)) {
       sprintf("%.1f%% of the responses are censored at %g.", 100 * (1 - fit$observed_share), fit$problem$censor_at)

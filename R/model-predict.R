@@ -2,6 +2,7 @@
 #'
 #' The measure of a case is its location plus its scale times the measure of the standardised residuals,
 #' which `method` estimates. For probabilities, return levels and losses of several cases, see [conditional_tail()].
+#' An additive regression gives each case a law of its own, and [expectail_additive] describes its intervals.
 #'
 #' The interval adds the error of the fitted location and scale to the method's own, in quadrature on each side.
 #' With \eqn{\xi} the residuals' measure, that error is the variance of \eqn{(location + \xi\, scale) / scale}

@@ -4,11 +4,12 @@
 #' `model.matrix()` and [update()] serve [expectile_regression()] too.
 #'
 #' The standard errors are asymptotic, and take the model to be right. Those of least squares need a finite variance.
-#' A single index has one set of coefficients, its unit direction, whose errors ignore the bias of smoothing.
+#' A single index has one set of coefficients, its unit direction, whose errors ignore the bias of smoothing. Those of
+#' an additive fit are the errors of a posterior, and `vcov()` gives one `part` of them at a time.
 #'
 #' `simulate()` gives each case its location plus its scale times an innovation, censored if the model is. Innovations
 #' are drawn from the residuals, and each sample draws those in their upper tail from a law of the posterior of
-#' [via_splice()]. The coefficients are taken as known.
+#' [via_splice()]. An additive fit draws from each case's own law. The coefficients are taken as known.
 #'
 #' @param object,formula A fit.
 #' @param part A string: the coefficients of the `"location"`, of the `"scale"`, or `"both"`, which are named

@@ -2,8 +2,10 @@
 #'
 #' Fits \eqn{Y = g(X) + \sigma(X) \epsilon}, where \eqn{\epsilon} is independent of the covariates
 #' (Girard, Stupfler and Usseglio-Carleve 2021). [predict()][predict.expectail_model] then estimates the
-#' tail of \eqn{\epsilon} from the standardised residuals.
+#' tail of \eqn{\epsilon} from the standardised residuals. If you do not know how the covariates act, use
+#' `model = "additive"`. It finds the shapes itself, and lets the tail change with the covariates too.
 #'
+#' * `"additive"`: every number gets a smooth curve, and every factor a shrunken effect. See [expectail_additive].
 #' * `"linear"`: \eqn{g} and \eqn{\sigma} are linear. Least squares on the response, and then on its
 #'   absolute residuals, is repeated with weights \eqn{1/\sigma^2}. This needs a finite variance, and
 #'   makes \eqn{E|\epsilon| = 1}. So that a few rows cannot rule the fit, no weight is above that of half the
@@ -45,6 +47,8 @@
 #'   `truncate` is given.
 #' @param robust Logical, for `"linear"`. Should medians take the place of means?
 #' @param ... Must be empty.
+#' @param cyclic For `"additive"`, a numeric vector of periods, named by the covariates that come round after them, such
+#'   as `c(day = 365.25)`. The period of a date is in days, and that of a date-time in seconds.
 #' @return A fit of class `expectail_regression`: see [expectail_model] and [expectail_regression] for its methods.
 #' @seealso [expectile_regression()], for levels inside the data.
 #' @examples
@@ -54,6 +58,7 @@
 #' fit <- tail_regression(amount ~ age + region, claims)
 #' fit
 #' predict(fit, data.frame(age = c(0.2, 0.8), region = "1"), level = 0.999)
+#' tail_regression(amount ~ age + region, claims, model = "additive")
 #' @export
 tail_regression <- function(formula, data, model = c("linear", "single_index", "censored", "additive"),
                             censor_at = NULL, bandwidth = NULL, subset, na.action, truncate = NULL, trim = 0.01,
@@ -77,8 +82,20 @@ tail_regression <- function(formula, data, model = c("linear", "single_index", "
   if (!found$converged) {
     alert("convergence", "The regression did not converge.", "Try fewer covariates, or another `model`.")
   }
+  input$parts$doubts$PastCap <- cap_doubt(input$y[input$weights > 0])
   fit <- c(input$parts, list(model = model), found, list(calendar = model_calendar(input)))
   structure(fit, class = c("expectail_regression", "expectail_model"), format_version = format_version)
+}
+
+# A location and a scale spread out the responses `y` that lie at a limit, so the residuals do not show it.
+cap_doubt <- function(y) {
+  count <- length(call_core(rs_suspects, x = y)$Capped)
+  if (count > 0) {
+    sprintf(
+      "%s responses have the largest value, %g, as under a policy limit. The model ignores that, so its high %s",
+      with_commas(count), max(y), "quantiles are too high for the capped losses, and too low for those behind them."
+    )
+  }
 }
 
 # The entries of a fit whose residuals have one law.
@@ -191,11 +208,16 @@ check_covariates <- function(x, rows) {
   check_finite_design(x)
 }
 
-check_scale_fit <- function(found, model, problem) {
-  counted <- problem$weights > 0
-  if (max(found$scale[counted]) <= 1e-11 * max(abs(problem$y[counted]))) {
+# Refuses a fit whose `scales` are all within the `rounding` of its location.
+check_noise <- function(scales, rounding) {
+  if (max(scales) <= rounding) {
     refuse("undefined", "The fitted scale is not positive: the covariates determine the response exactly.")
   }
+}
+
+check_scale_fit <- function(found, model, problem) {
+  counted <- problem$weights > 0
+  check_noise(found$scale[counted], 1e-11 * max(abs(problem$y[counted])))
   # A censored response says nothing against a small scale.
   observed <- sum(problem$y > (problem$censor_at %||% -Inf) & counted)
   dropped <- observed - length(found$used)

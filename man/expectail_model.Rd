@@ -31,7 +31,7 @@
 
 \item{x, object}{A fit.}
 
-\item{which}{A string: \code{"risk"}, \code{"volatility"} or \code{"residuals"}.}
+\item{which}{A string: \code{"risk"}, \code{"volatility"}, \code{"residuals"} or \code{"terms"}.}
 
 \item{level}{One level, for the risk curve.}
 }
@@ -45,12 +45,11 @@ row of the data, with \code{NA} where there is no value.
 Fits from \code{\link[=tail_regression]{tail_regression()}} and \code{\link[=arma_garch]{arma_garch()}} are plain lists, which \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \details{
-Every fit is checked. For a regression, score tests ask whether the residuals' location, scale and tail still
-depend on the covariates, one at a time or together, on their powers and products, or on the fitted values. They use
-bounded scores, so they need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask whether the
-residuals or their squares are correlated.
-If any fails, at a joint level of at most about 5\%, the printed fit says which, and its predictions carry a caution.
-Passing them does not prove the model right.
+Every fit is checked. For any regression but the additive one, score tests ask whether the residuals' location, scale
+and tail still depend on the covariates, one at a time or together, on their powers and products, or on the fitted
+values. They use bounded scores, so they need no moment. For an ARMA-GARCH fit, the tests of Ljung and Box (1978) ask
+whether the residuals or their squares are correlated. If any fails, at a joint level of at most about 5\%, the
+printed fit says which, and its predictions carry a caution. Passing them does not prove the model right.
 
 A regression's caution also says how much is wrong. In the rows that a failed test points to, it compares the
 residuals' 99\% quantile with the model's, or a lower one if those rows are fewer than 500. The difference is given in
@@ -64,7 +63,9 @@ order: a series, a \code{ts} or \code{zoo} object, or a table with dates.
 
 \code{plot()} draws the \code{"risk"} curve with its band over the data: against the covariate or index for a
 regression (the location, if there are several covariates), and over time for an ARMA-GARCH fit. It can also
-draw the \code{"volatility"}, which is the fitted scale, and checks of the \code{"residuals"}.
+draw the \code{"volatility"}, which is the fitted scale, and checks of the \code{"residuals"}. For a regression, \code{"terms"}
+draws the measure along each covariate, with the others at their medians or commonest levels. That is the default for
+an additive fit, which \link{expectail_additive} describes.
 }
 \examples{
 fit <- arma_garch(as_losses(EuStockMarkets)[, "DAX"])

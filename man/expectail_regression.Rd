@@ -60,11 +60,12 @@ A fit from \code{\link[=tail_regression]{tail_regression()}} answers the generic
 }
 \details{
 The standard errors are asymptotic, and take the model to be right. Those of least squares need a finite variance.
-A single index has one set of coefficients, its unit direction, whose errors ignore the bias of smoothing.
+A single index has one set of coefficients, its unit direction, whose errors ignore the bias of smoothing. Those of
+an additive fit are the errors of a posterior, and \code{vcov()} gives one \code{part} of them at a time.
 
 \code{simulate()} gives each case its location plus its scale times an innovation, censored if the model is. Innovations
 are drawn from the residuals, and each sample draws those in their upper tail from a law of the posterior of
-\code{\link[=via_splice]{via_splice()}}. The coefficients are taken as known.
+\code{\link[=via_splice]{via_splice()}}. An additive fit draws from each case's own law. The coefficients are taken as known.
 }
 \examples{
 set.seed(1)

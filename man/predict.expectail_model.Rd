@@ -66,6 +66,7 @@ covariates follow, with the prefix \code{covariate_} where a name is taken, and 
 \description{
 The measure of a case is its location plus its scale times the measure of the standardised residuals,
 which \code{method} estimates. For probabilities, return levels and losses of several cases, see \code{\link[=conditional_tail]{conditional_tail()}}.
+An additive regression gives each case a law of its own, and \link{expectail_additive} describes its intervals.
 }
 \details{
 The interval adds the error of the fitted location and scale to the method's own, in quadrature on each side.

@@ -52,6 +52,9 @@ which is checked. If a response is a mean over an exposure, put the exposure's l
 \item{scale_link}{For \code{"linear"}, a string: \code{"identity"} or \code{"log"}.}
 
 \item{...}{Must be empty.}
+
+\item{cyclic}{For \code{"additive"}, a numeric vector of periods, named by the covariates that come round after them, such
+as \code{c(day = 365.25)}. The period of a date is in days, and that of a date-time in seconds.}
 }
 \value{
 A fit of class \code{expectail_regression}: see \link{expectail_model} and \link{expectail_regression} for its methods.
@@ -59,10 +62,12 @@ A fit of class \code{expectail_regression}: see \link{expectail_model} and \link
 \description{
 Fits \eqn{Y = g(X) + \sigma(X) \epsilon}, where \eqn{\epsilon} is independent of the covariates
 (Girard, Stupfler and Usseglio-Carleve 2021). \link[=predict.expectail_model]{predict()} then estimates the
-tail of \eqn{\epsilon} from the standardised residuals.
+tail of \eqn{\epsilon} from the standardised residuals. If you do not know how the covariates act, use
+\code{model = "additive"}. It finds the shapes itself, and lets the tail change with the covariates too.
 }
 \details{
 \itemize{
+\item \code{"additive"}: every number gets a smooth curve, and every factor a shrunken effect. See \link{expectail_additive}.
 \item \code{"linear"}: \eqn{g} and \eqn{\sigma} are linear. Least squares on the response, and then on its
 absolute residuals, is repeated with weights \eqn{1/\sigma^2}. This needs a finite variance, and
 makes \eqn{E|\epsilon| = 1}. So that a few rows cannot rule the fit, no weight is above that of half the
@@ -95,6 +100,7 @@ claims$amount <- 5 + 2 * claims$age + (1 + claims$age) * rt(1000, 4)
 fit <- tail_regression(amount ~ age + region, claims)
 fit
 predict(fit, data.frame(age = c(0.2, 0.8), region = "1"), level = 0.999)
+tail_regression(amount ~ age + region, claims, model = "additive")
 }
 \seealso{
 \code{\link[=expectile_regression]{expectile_regression()}}, for levels inside the data.

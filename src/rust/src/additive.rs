@@ -70,6 +70,15 @@ fn rs_additive(args: List) -> Robj {
     })
 }
 
+// One penalised regression at fixed `variances`, which the tests compare with other software.
+#[extendr]
+fn rs_penalised_fit(args: List) -> Robj {
+    guard(args, |args| {
+        let [fitted, errors] = problem(args)?.at_fixed_smoothing(args.numbers("variances")?)?;
+        Ok(Record::new().with("fitted", fitted).with("errors", errors).finish())
+    })
+}
+
 // The location and scale of new cases.
 #[extendr]
 fn rs_additive_cases(args: List) -> Robj {
@@ -99,6 +108,7 @@ fn rs_additive_errors(args: List) -> Robj {
 extendr_module! {
     mod additive;
     fn rs_additive;
+    fn rs_penalised_fit;
     fn rs_additive_cases;
     fn rs_additive_basis;
     fn rs_additive_errors;

@@ -12,7 +12,7 @@ use crate::numerics::linear::{difference, product};
 use crate::numerics::sort::sorted;
 use crate::numerics::special::box_cox;
 use crate::numerics::summary::{mean, quantile};
-use crate::numerics::vector::{dot, range, sum_of_sizes};
+use crate::numerics::vector::{dot, range};
 use crate::outcome::{require, Fallible, Status};
 use crate::stored::stored;
 
@@ -20,6 +20,8 @@ use crate::stored::stored;
 const CORNER: f64 = 20.0;
 /// Above this mean leverage, a factor's levels have under about a hundred rows each, and their records count as short.
 const SHORT_RECORDS: f64 = 0.01;
+/// The leverage from which a row has all but decided its own location.
+const LONE_ROW: f64 = 0.75;
 /// The parts into which the residuals are cut to estimate their entropy.
 const ENTROPY_PARTS: usize = 20;
 
@@ -33,6 +35,10 @@ stored! {
         /// That of the errors of the two, which is positive if the residuals are skewed to the right.
         pub correlation: f64,
     }
+}
+
+fn are_short(leverages: &[f64]) -> bool {
+    mean(leverages) > SHORT_RECORDS
 }
 
 impl Body {
@@ -60,7 +66,12 @@ pub struct Fitted {
 
 impl Fitted {
     pub fn has_short_records(&self) -> bool {
-        mean(&self.leverages) > SHORT_RECORDS
+        are_short(&self.leverages)
+    }
+
+    /// Whether the residual at a `position` shows the noise. That of a lone row shows its level's effect instead.
+    pub fn shows_noise(&self, position: usize) -> bool {
+        self.leverages[position] < LONE_ROW
     }
 
     /// The mean of minus the log-density of each `response`, if its level were fitted without it. The residuals may have
@@ -94,13 +105,14 @@ impl Setting<'_> {
             return Ok(added);
         }
         let multiplied = self.fit_by(&response.iter().map(|it| it.ln()).collect::<Vec<f64>>(), true);
-        Ok(multiplied.ok().filter(|it| it.surprise(response) < added.surprise(response)).unwrap_or(added))
+        let fault = |found: &Fitted| (!found.converged, found.surprise(response));
+        Ok(multiplied.ok().filter(|it| fault(it) < fault(&added)).unwrap_or(added))
     }
 
     /// The body of a `response`, which is a logarithm if the body `multiplies`.
     fn fit_by(&self, response: &[f64], multiplies: bool) -> Fallible<Fitted> {
         let centre = quantile(response, 0.5);
-        let unit = mean(&response.iter().map(|it| (it - centre).abs()).collect::<Vec<f64>>());
+        let unit = mean_size(self.rows, &response.iter().map(|it| it - centre).collect::<Vec<f64>>());
         require(unit > 0.0, Status::Constant)?;
         let standard: Vec<f64> = response.iter().map(|it| (it - centre) / unit).collect();
         let fitted = |terms: Vec<Term>, start: [Vec<f64>; 2]| {
@@ -125,6 +137,14 @@ impl Setting<'_> {
     }
 }
 
+/// The mean size of the `residuals`. So that it exists under any tail, none counts for more than [`CORNER`] times the
+/// size that a tenth of them exceed.
+fn mean_size(rows: &Rows, residuals: &[f64]) -> f64 {
+    let sizes: Vec<f64> = residuals.iter().map(|it| it.abs()).collect();
+    let most = Some(CORNER * quantile(&sizes, 0.9)).filter(|&it| it > 0.0).unwrap_or(f64::INFINITY);
+    rows.mean(&sizes.iter().map(|size| size.min(most)).collect::<Vec<f64>>())
+}
+
 /// Takes steps for the location and the log-scale in turn, from their values at the `start`.
 fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2]) -> Fallible<Fitted> {
     let [mut location, mut scale] = start.map(|values| Predictor::new(design, rows, values));
@@ -137,16 +157,18 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
     let (mut converged, mut correlation) = (false, 0.0);
     for step in 0..MOST_STEPS {
         let plain = residuals(&location, &scale.values);
-        let corner = CORNER * sum_of_sizes(&plain) / plain.len() as f64;
+        let corner = CORNER * mean_size(rows, &plain);
         let damping: Vec<f64> = plain.iter().map(|it| (1.0 + (it / corner).powi(2)).sqrt().recip()).collect();
         let (values, slope) = (product(&plain, &damping), rows.mean(&product(&damping, &product(&damping, &damping))));
         let (sizes, levers) = (widened(&values, &location), Some(scale.values.iter().map(|it| (-it).exp()).collect()));
         let shifted = location.step(Scores { values, levers, slope, reach: f64::INFINITY, sizes: Some(sizes.clone()) })?;
 
         let spreads: Vec<f64> = widened(&residuals(&location, &scale.values), &location).iter().map(|it| it.abs()).collect();
-        let law = GpFit { gamma: LEAST_INDEX, scale: rows.mean(&spreads) };
+        let law = GpFit { gamma: LEAST_INDEX, scale: mean_size(rows, &spreads) };
         scale.values.iter_mut().for_each(|it| *it += law.scale.ln());
-        let scores = scale_scores(rows, &spreads, law);
+        // A residual says as much about its scale as its location leaves free.
+        let levers = are_short(&location.leverages).then(|| location.leverages.iter().map(|it| 1.0 - it).collect());
+        let scores = Scores { levers, ..scale_scores(rows, &spreads, law) };
         correlation = dot(&sizes, &scores.values) / (dot(&sizes, &sizes) * dot(&scores.values, &scores.values)).sqrt();
         converged = scale.step(scores)?.max(shifted) < SETTLED && step > 0;
         if converged {

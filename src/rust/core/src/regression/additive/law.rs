@@ -193,6 +193,7 @@ impl OwnLaws for Cases<'_> {
         let effects = self.effects(case);
         let unsure = Caution::UnsureScale.when(effects.scale_margin > MOST_SCALE_ERROR * self.critical());
         let atom = self.model.atom.as_ref().map(|it| self.response(&effects, pooled, 0.5, None).transformed(it.value, 0.0));
-        probs.iter().map(|&prob| self.response(&effects, pooled, prob, atom).with_cautions(unsure)).collect()
+        let rows = probs.iter().map(|&prob| self.response(&effects, pooled, prob, atom));
+        rows.map(|row| row.with_value(|| row.value).with_cautions(unsure)).collect()
     }
 }

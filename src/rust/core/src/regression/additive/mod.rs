@@ -11,6 +11,8 @@ mod rows;
 
 mod margin;
 
+mod features;
+
 mod design;
 
 mod shrinkage;
@@ -25,17 +27,20 @@ mod reading;
 
 mod law;
 
+pub use features::Kind;
 pub use law::Cases;
 pub use rows::Rows;
 
 use self::body::{Body, Setting};
 use self::design::{Basis, Design, Term};
-use self::margin::{Margin, Ranks};
+use self::features::{alone, rank, Features};
+use self::margin::Ranks;
 use self::reading::Reading;
-use self::shrinkage::Effect;
+use self::shrinkage::{Effect, Equations};
 use super::checks::{self, Check};
+use crate::numerics::linear::{difference, product};
 use crate::numerics::vector::range;
-use crate::outcome::Fallible;
+use crate::outcome::{require, Fallible, Status};
 use crate::runtime::map;
 use crate::sample::Sample;
 use crate::splice::threshold::usual_k;
@@ -47,18 +52,6 @@ const TAILS: [(f64, bool); 3] = [(1.0, true), (1.0 / 3.0, false), (1.0 / 9.0, fa
 const LEAST_IN_TAIL: usize = 30;
 /// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
 const TAIL_SPARSITY: f64 = 1.5;
-/// The intervals of a curve in the tail, and of a surface along each covariate.
-const FEW_INTERVALS: usize = 4;
-
-/// How a covariate is to be read.
-#[derive(Clone, Copy)]
-pub enum Kind {
-    Number,
-    /// A number that comes round after this period.
-    Cycle(f64),
-    /// A factor with so many levels, which are counted from 0.
-    Factor(usize),
-}
 
 /// What a model is fitted to.
 pub struct Problem<'a> {
@@ -87,7 +80,6 @@ stored! {
     /// A fitted model. Its bases read features: each covariate, then the rank of each, and then those of the fitted
     /// location and scale. The last two are the likeliest directions in which a tail changes.
     pub struct Additive {
-        /// A covariate that is no plain number has none, and stands for its own rank.
         ranks: Vec<Option<Ranks>>,
         fitted_ranks: Vec<Ranks>,
         atom: Option<Atom>,
@@ -107,68 +99,56 @@ pub struct Fitted {
     pub checks: [Check; 3],
 }
 
-fn rank(ranks: &Option<Ranks>, value: f64) -> f64 {
-    ranks.as_ref().map_or(value, |ranks| ranks.of(value))
-}
-
-/// The margin of the feature in a `column`, with so many `intervals` between its values at the `rows`.
-fn margin(kind: Kind, features: &[Vec<f64>], column: usize, rows: &Rows, intervals: usize) -> Option<(usize, Margin)> {
-    let margin = match kind {
-        Kind::Factor(levels) => Margin::Levels(levels),
-        Kind::Cycle(period) => Margin::Cycle(2 * intervals, period),
-        Kind::Number => Margin::splines(&rows.gather(&features[column]), intervals)?,
-    };
-    Some((column, margin))
-}
-
-/// The intervals of a curve of the body. They grow with the fifth root of the rows, as the best smoothing does, and are
-/// about twice as many as it uses.
-fn body_intervals(rows: &Rows) -> usize {
-    (2.0 * (rows.numbers.len() as f64).powf(0.2)).round() as usize
-}
-
 impl Problem<'_> {
     pub fn fit(&self) -> Fallible<Fitted> {
-        let (count, all) = (self.covariates.len(), &self.rows.subset(|at| self.rows.weights[at] > 0.0));
-        let ranks = |&(kind, values): &(Kind, &[f64])| matches!(kind, Kind::Number).then(|| Ranks::new(&all.gather(values)));
-        let ranks: Vec<Option<Ranks>> = self.covariates.iter().map(ranks).collect();
-        let mut features: Vec<Vec<f64>> = self.covariates.iter().map(|it| it.1.to_vec()).collect();
-        features.extend(self.covariates.iter().zip(&ranks).map(|(it, ranks)| it.1.iter().map(|&it| rank(ranks, it)).collect()));
-        let margins = |first: usize, rows: &Rows, intervals: usize| {
-            let of = |(at, it): (usize, &(Kind, _))| margin(it.0, &features, first + at, rows, intervals);
-            self.covariates.iter().enumerate().filter_map(of).collect::<Vec<_>>()
-        };
-        let alone = |margins: Vec<(usize, Margin)>| margins.into_iter().map(|it| vec![it]).collect::<Vec<Term>>();
+        let all = &self.rows.subset(|at| self.rows.weights[at] > 0.0);
+        let mut features = Features::new(&self.covariates, all);
+        let atom = self.has_atom.then(|| self.atom(&features, all)).transpose()?;
+        let rows = &all.subset(|at| !atom.as_ref().is_some_and(|it| self.response[all.numbers[at]] == it.value));
 
-        let least = if self.has_atom { range(&all.gather(self.response)).0 } else { f64::NEG_INFINITY };
-        let rows = &all.subset(|at| self.response[all.numbers[at]] > least);
-        let partners = margins(count, rows, FEW_INTERVALS);
-        let partner = |covariate: usize| partners.iter().find(|it| it.0 == count + covariate).cloned();
-        let stated = || self.pairs.iter().filter_map(|pair| Some(vec![partner(pair[0])?, partner(pair[1])?]));
-        let terms = |rows: &Rows| alone(margins(0, rows, body_intervals(rows))).into_iter().chain(stated()).collect();
-        let atom = self.has_atom.then(|| {
-            let design = Design::new(Basis::new(terms(all)), &features, all);
-            let above: Vec<f64> = all.numbers.iter().map(|&row| f64::from(self.response[row] > least)).collect();
-            let odds = scoring::log_odds(&design, all, &above)?;
-            Ok(Atom { value: least, next: range(&rows.gather(self.response)).0, basis: design.basis, odds })
-        });
-        let net: Vec<f64> = rows.numbers.iter().map(|&row| self.response[row] - self.offsets[row]).collect();
-        let setting = Setting { terms: terms(rows), partners: &partners, covariates: &features, rows };
+        let mut margins = features.ranked_margins(rows);
+        let setting = Setting { terms: features.terms(&self.pairs, rows), partners: &margins, covariates: &features.columns, rows };
+        let net = difference(&rows.gather(self.response), &rows.gather(self.offsets));
         let found = setting.fit(&net, self.offsets.iter().all(|&it| it == 0.0))?;
 
-        let (mut tail, mut fitted_ranks) = (alone(partners), Vec::new());
+        let mut fitted_ranks = Vec::new();
         // In a short record the largest responses raise the fitted values, and a tail would seem to depend on those.
         for values in found.values.iter().filter(|_| !found.has_short_records()) {
-            let ranks = Ranks::new(values);
-            features.push(rows.scatter(values.iter().map(|&it| ranks.of(it))));
+            let (ranks, margin) = features.add_ranks(values, rows);
             fitted_ranks.push(ranks);
-            tail.extend(margin(Kind::Number, &features, features.len() - 1, rows, 1).map(|it| vec![it]));
+            margins.extend(margin);
         }
-        let tail = Design::new(Basis::new(tail), &features, rows).with_sparsity(TAIL_SPARSITY);
-        let readings = readings(&tail, &features, rows, &found.residuals)?;
-        let model = Additive { ranks, fitted_ranks, atom: atom.transpose()?, body: found.body, tail: tail.basis, readings };
-        let checks = checks::of_weights(&found.residuals, &rows.weights);
-        Ok(Fitted { model, checks, used: rows.numbers.clone(), residuals: found.residuals, converged: found.converged })
+        let residuals: Vec<f64> = (0..net.len()).filter(|&at| found.shows_noise(at)).map(|at| found.residuals[at]).collect();
+        require(residuals.len() > 1, Status::ScaleNotPositive)?;
+        let rows = rows.subset(|at| found.shows_noise(at));
+        let tail = Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_sparsity(TAIL_SPARSITY);
+        let readings = readings(&tail, &features.columns, &rows, &residuals)?;
+        Ok(Fitted {
+            model: Additive { ranks: features.ranks, fitted_ranks, atom, body: found.body, tail: tail.basis, readings },
+            checks: checks::of_weights(&residuals, &rows.weights),
+            used: rows.numbers,
+            residuals,
+            converged: found.converged,
+        })
+    }
+
+    fn atom(&self, features: &Features, rows: &Rows) -> Fallible<Atom> {
+        let response = rows.gather(self.response);
+        let value = range(&response).0;
+        let next = response.iter().copied().filter(|&it| it > value).fold(f64::INFINITY, f64::min);
+        let design = Design::new(Basis::new(features.terms(&self.pairs, rows)), &features.columns, rows);
+        let above: Vec<f64> = response.iter().map(|&it| f64::from(it > value)).collect();
+        Ok(Atom { value, next, odds: scoring::log_odds(&design, rows, &above)?, basis: design.basis })
+    }
+
+    /// One penalised regression of the response, whose noise is 1, if the groups of coefficients have these `variances`.
+    /// It gives the fitted values and their errors, for comparison with other software.
+    pub fn at_fixed_smoothing(&self, variances: &[f64]) -> Fallible<[Vec<f64>; 2]> {
+        let features = Features::new(&self.covariates, &self.rows);
+        let design = &Design::new(Basis::new(features.terms(&self.pairs, &self.rows)), &features.columns, &self.rows);
+        let sums = design.transposed_times(&product(&self.rows.weights, self.response));
+        let effect = Equations { design, gram: design.gram.clone(), sums, noise: 1.0 }.effect(variances)?;
+        Ok([Effect::at, Effect::error].map(|read| design.rows().map(|row| read(&effect, row)).collect()))
     }
 }
 

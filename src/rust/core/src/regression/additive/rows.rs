@@ -32,9 +32,9 @@ impl Rows {
     }
 
     /// A column of the data that has these `values` at the rows.
-    pub fn scatter(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+    pub fn scatter(&self, values: &[f64]) -> Vec<f64> {
         let mut column = vec![0.0; self.numbers.last().map_or(0, |last| last + 1)];
-        self.numbers.iter().zip(values).for_each(|(&row, value)| column[row] = value);
+        self.numbers.iter().zip(values).for_each(|(&row, &value)| column[row] = value);
         column
     }
 

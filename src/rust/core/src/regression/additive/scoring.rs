@@ -16,8 +16,8 @@ pub const SETTLED: f64 = 0.01;
 pub const MOST_STEPS: usize = 30;
 /// The first steps search for the variances afresh. Later ones go on from the last, so no term can come and go for ever.
 const FRESH_STEPS: usize = 3;
-/// A row that decides more of its own value than this is taken to decide this much.
-const MOST_LEVERAGE: f64 = 0.9;
+/// A leverage stays this far below 1, since residuals are divided by the difference.
+const MOST_LEVERAGE: f64 = 1.0 - 1e-6;
 /// The reach of a step on a logarithm. A small group with one large score would otherwise overshoot by far.
 const LOG_REACH: f64 = 1.5;
 /// The least index of a scale's working law. It bounds a score at about 50, so that no one value can rule the fit.
