@@ -16,11 +16,11 @@
 #' * Up to three pairs of covariates get a surface, if a test finds that their effects do not simply add. `a:b` in the
 #'   formula asks for one.
 #'
-#' The data choose how smooth each term is, and a term that explains little drops out. Above a threshold of the
-#' residuals, the chance of exceeding it, the scale of the excess and its tail index are sums of terms too. Those stay
-#' level beyond the data. No one threshold is right, so a case's quantiles are the mean of four fits: three with ever
-#' higher thresholds, and one in which all residuals have the same tail. A threshold needs 30 values above it. Each fit
-#' maps the residuals to one pooled sample, to which `method` is applied.
+#' The data choose how smooth each term is, and a term that explains little drops out. All do, if none stands out from
+#' chance. Above a threshold of the residuals, the chance of exceeding it, the scale of the excess and its tail index
+#' are sums of terms too. Those stay level beyond the data. No one threshold is right, so a case's quantiles are the
+#' mean of four fits: three with ever higher thresholds, and one in which all residuals have the same tail. A threshold
+#' needs 30 values above it. Each fit maps the residuals to one pooled sample, to which `method` is applied.
 #'
 #' Two kinds of data get more. If at least 5% of the responses have the least value, as dry days or policies without a
 #' claim do, the chance of exceeding it has terms of its own, and all the above describes the other responses. And if

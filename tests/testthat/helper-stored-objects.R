@@ -12,7 +12,8 @@ make_objects <- function() {
     design = study_design("burr"), study = simulation_study("normal", 100, k = c(10, 20), replicates = 5),
     tail = fit_tail(x), scedasis = scedasis(x), layer = layer_premium(x, 0.01, 0.01),
     expectile_fit = expectile_regression(formula, as.data.frame(losses), c(0.3, 0.7)),
-    conditional = conditional_tail(tail_regression(formula, as.data.frame(losses)), combine = "mixture")
+    conditional = conditional_tail(tail_regression(formula, as.data.frame(losses)), combine = "mixture"),
+    additive = tail_regression(formula, as.data.frame(losses), "additive")
   )
 }
 
@@ -29,6 +30,7 @@ use_objects <- function(objects) {
       c(extreme_quantile(objects$tail, 0.99)$upper, stats::vcov(objects$expectile_fit))
     },
     mixed = if (!is.null(objects[["conditional"]])) tail_probability(objects$conditional, 0.02)$upper,
+    own_law = if (!is.null(objects$additive)) stats::predict(objects$additive, data.frame(DAX = 0), 0.99)$upper,
     covariance = stats::vcov(objects$estimate),
     next_step = stats::predict(objects$arma_garch, level = 0.99, method = objects$method)$estimate,
     new_case = stats::predict(objects$regression, data.frame(DAX = 0), 0.99)$estimate,

@@ -67,7 +67,7 @@ test_that("the questions agree with predict() and with each other, limits includ
   models <- list(
     list(tail_regression(y ~ x + z, data), new), list(tail_regression(y ~ x + z, data, "single_index"), new),
     list(tail_regression(pmax(y, 20) ~ x + z, data, "censored", 20), new), list(garch, NULL),
-    list(garch, NULL, horizon = 5)
+    list(garch, NULL, horizon = 5), list(tail_regression(y ~ x + z, data, "additive"), new)
   )
   for (model in models) {
     tail <- do.call(conditional_tail, model)
@@ -185,6 +185,7 @@ test_that("every kind of fit answers every question, or refuses it clearly", {
   linear <- tail_regression(y ~ x + z, data)
   index <- tail_regression(y ~ x + z, data, "single_index")
   censored <- tail_regression(pmax(y, 21) ~ x + z, data, "censored", 21)
+  additive <- tail_regression(y ~ x + z, data, "additive")
   garch <- arma_garch(data[c("date", "y")], c(1, 0), c(0, 0))
   fits <- list(
     plain = fit_tail(data[c("date", "y")]), case = conditional_tail(linear, new[1, ]),
@@ -193,6 +194,8 @@ test_that("every kind of fit answers every question, or refuses it clearly", {
     log = conditional_tail(update(linear, scale_link = "log", robust = TRUE), new),
     index = conditional_tail(index, new), index_maximum = conditional_tail(index, new, combine = "maximum"),
     censored = conditional_tail(censored, new), censored_mixture = conditional_tail(censored, new, combine = "mixture"),
+    additive = conditional_tail(additive, new), additive_maximum = conditional_tail(additive, new, combine = "maximum"),
+    zeros = conditional_tail(update(additive, pmax(y, 21) ~ .), new, combine = "mixture"),
     next_step = conditional_tail(garch), total = conditional_tail(garch, horizon = 3)
   )
   questions <- alist(

@@ -13,14 +13,19 @@ test_that("results and fits carry the format version, and work alike in a new pr
 test_that("the stored objects of every format version still work", {
   for (version in seq_len(format_version)) {
     stored <- readRDS(test_path("fixtures", sprintf("objects-format-%d.rds", version)))
-    # Format 3 has four more classes, and format 5 a conditional tail.
-    known <- utils::head(objects, length(objects) - 4 * (version < 3) - (version < 5))
+    # Format 3 has four more classes, and format 5 a conditional tail and an additive fit.
+    known <- utils::head(objects, length(objects) - 4 * (version < 3) - 2 * (version < 5))
     expect_identical(lapply(stored, class), lapply(known, class))
     used <- expect_silent(use_objects(stored))
     expect_true(all(lengths(used$printed) > 0))
     expect_equal(lengths(used), lengths(use_objects(known)))
     expect_true(all(is.finite(unlist(used[names(used) != "printed"]))))
   }
+})
+
+test_that("a stored additive fit is read as it was written", {
+  stored <- readRDS(test_path("fixtures", "objects-format-5.rds"))$additive
+  expect_equal(predict(stored, stored$frame, 0.99, "quantile")$scale, stored$scale)
 })
 
 test_that("a splice that was stored without `drift` keeps its one index", {

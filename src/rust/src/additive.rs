@@ -36,7 +36,7 @@ fn problem(args: &Args) -> Outcome<Problem<'_>> {
         covariates: kinds.zip(Design::new(args.numbers("x")?, response.len()).columns()).collect(),
         pairs: from_zero("pairs")?.chunks(2).map(|pair| [pair[0], pair[1]]).collect(),
         offsets: args.numbers("offset")?,
-        rows: Rows { numbers: (0..response.len()).collect(), weights, orders },
+        rows: Rows { numbers: (0..response.len()).collect(), weights, orders, admit_terms: true },
         has_atom: args.flag("has_atom")?,
         response,
     })

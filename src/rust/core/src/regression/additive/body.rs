@@ -105,8 +105,7 @@ impl Setting<'_> {
             return Ok(added);
         }
         let multiplied = self.fit_by(&response.iter().map(|it| it.ln()).collect::<Vec<f64>>(), true);
-        let fault = |found: &Fitted| (!found.converged, found.surprise(response));
-        Ok(multiplied.ok().filter(|it| fault(it) < fault(&added)).unwrap_or(added))
+        Ok(multiplied.ok().filter(|it| it.surprise(response) < added.surprise(response)).unwrap_or(added))
     }
 
     /// The body of a `response`, which is a logarithm if the body `multiplies`.

@@ -48,6 +48,8 @@ use crate::stored::stored;
 
 /// Each tail has this share of the usual k, and may change the index or not. Fewer values could not show that.
 const TAILS: [(f64, bool); 3] = [(1.0, true), (1.0 / 3.0, false), (1.0 / 9.0, false)];
+/// Times the number of terms, this is the Bayes factor that the best of them reaches in about one idle model of four.
+const CHANCE_EVIDENCE: f64 = 0.5;
 /// The fewest values from which a tail's effects are fitted.
 const LEAST_IN_TAIL: usize = 30;
 /// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
@@ -100,8 +102,19 @@ pub struct Fitted {
 }
 
 impl Problem<'_> {
+    /// Among many idle terms a few stay in by chance. So if the best has no more evidence than chance gives one of so
+    /// many, the model is fitted again without any.
     pub fn fit(&self) -> Fallible<Fitted> {
-        let all = &self.rows.subset(|at| self.rows.weights[at] > 0.0);
+        let rows = self.rows.subset(|at| self.rows.weights[at] > 0.0);
+        let found = self.fit_to(&rows)?;
+        let evidence: Vec<f64> = found.model.parts().iter().flat_map(|it| &it.effect.terms).map(|it| it.1).collect();
+        if range(&evidence).1 > (CHANCE_EVIDENCE * evidence.len() as f64).ln() {
+            return Ok(found);
+        }
+        self.fit_to(&Rows { admit_terms: false, ..rows })
+    }
+
+    fn fit_to(&self, all: &Rows) -> Fallible<Fitted> {
         let mut features = Features::new(&self.covariates, all);
         let atom = self.has_atom.then(|| self.atom(&features, all)).transpose()?;
         let rows = &all.subset(|at| !atom.as_ref().is_some_and(|it| self.response[all.numbers[at]] == it.value));
@@ -111,13 +124,15 @@ impl Problem<'_> {
         let net = difference(&rows.gather(self.response), &rows.gather(self.offsets));
         let found = setting.fit(&net, self.offsets.iter().all(|&it| it == 0.0))?;
 
-        let mut fitted_ranks = Vec::new();
-        // In a short record the largest responses raise the fitted values, and a tail would seem to depend on those.
-        for values in found.values.iter().filter(|_| !found.has_short_records()) {
+        let added = |(values, effect): (&Vec<f64>, &Effect)| {
+            // A function of one term adds no direction. And in a short record the largest responses raise the fitted
+            // values, so that a tail would seem to depend on those.
             let (ranks, margin) = features.add_ranks(values, rows);
-            fitted_ranks.push(ranks);
-            margins.extend(margin);
-        }
+            let is_new = effect.terms.iter().filter(|term| term.0 > 0.0).count() > 1 && !found.has_short_records();
+            margins.extend(margin.filter(|_| is_new));
+            ranks
+        };
+        let fitted_ranks = found.values.iter().zip([&found.body.location, &found.body.log_scale]).map(added).collect();
         let residuals: Vec<f64> = (0..net.len()).filter(|&at| found.shows_noise(at)).map(|at| found.residuals[at]).collect();
         require(residuals.len() > 1, Status::ScaleNotPositive)?;
         let rows = rows.subset(|at| found.shows_noise(at));
@@ -138,7 +153,9 @@ impl Problem<'_> {
         let next = response.iter().copied().filter(|&it| it > value).fold(f64::INFINITY, f64::min);
         let design = Design::new(Basis::new(features.terms(&self.pairs, rows)), &features.columns, rows);
         let above: Vec<f64> = response.iter().map(|&it| f64::from(it > value)).collect();
-        Ok(Atom { value, next, odds: scoring::log_odds(&design, rows, &above)?, basis: design.basis })
+        // No pooled sample absorbs the error of the mean odds.
+        let odds = Effect { unit: 0.0, ..scoring::log_odds(&design, rows, &above)? };
+        Ok(Atom { value, next, odds, basis: design.basis })
     }
 
     /// One penalised regression of the response, whose noise is 1, if the groups of coefficients have these `variances`.

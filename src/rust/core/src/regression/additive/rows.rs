@@ -11,6 +11,8 @@ pub struct Rows {
     pub weights: Vec<f64>,
     /// Any orders of their positions that run along time.
     pub orders: Vec<Vec<usize>>,
+    /// Whether any term may stay in a function that is fitted to them.
+    pub admit_terms: bool,
 }
 
 impl Rows {
@@ -23,6 +25,7 @@ impl Rows {
             numbers: positions.iter().map(|&at| self.numbers[at]).collect(),
             weights: positions.iter().map(|&at| self.weights[at]).collect(),
             orders: self.orders.iter().map(|it| it.iter().filter_map(|&at| places[at]).collect()).collect(),
+            admit_terms: self.admit_terms,
         }
     }
 

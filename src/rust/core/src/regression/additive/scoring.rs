@@ -74,7 +74,7 @@ impl<'a> Predictor<'a> {
         }
         let equations = Equations { design, gram, sums, noise };
         if self.steps < FRESH_STEPS {
-            self.variances = vec![OPEN_VARIANCE; design.groups.len()];
+            self.variances = vec![if rows.admit_terms { OPEN_VARIANCE } else { 0.0 }; design.groups.len()];
         }
         equations.choose(&mut self.variances)?;
         let found = equations.solve(&self.variances)?;

@@ -32,7 +32,7 @@ stored! {
         pub loadings: Vec<Vec<f64>>,
         /// The variance of a further error of its own.
         pub own: Vec<f64>,
-        /// The variance of the function's mean over the rows.
+        /// The part of each variance that the residuals absorb: that of the function's mean over the rows.
         pub unit: f64,
         /// For each term, its standard deviation over the rows, and the logarithm of the Bayes factor in its favour.
         pub terms: Vec<(f64, f64)>,
@@ -47,7 +47,7 @@ impl Effect {
         sparse_dot(row, &self.coefficients)
     }
 
-    /// The standard error at a `row`, without that of the mean over the data, which the residuals absorb.
+    /// The standard error at a `row`, less what the residuals absorb.
     pub fn error(&self, row: &[Entry]) -> f64 {
         let Some(first) = self.loadings.first() else { return 0.0 };
         let mut shared = vec![0.0; first.len()];
