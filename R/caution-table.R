@@ -141,12 +141,17 @@ caution_table <- list(
   OutsideRange = c(
     "outside the fitted range", "the covariates lie outside the range in which the model can be trusted."
   ),
+  LowerTail = c("lower tail not modelled", paste(
+    "the lower tail changes with the covariates, and the model lets only the upper one do so. Low values can be far",
+    "off, or impossible. For low extremes, fit the negative of the response."
+  )),
   NewLevel = c("new level", paste(
-    "a factor has a level that the data lack. It gets the pooled law, and an interval that allows for how much the",
-    "levels differ. If it is not new, check its spelling."
+    "a factor has a level that the data lack. It gets the pooled law of a typical level, and an interval that allows",
+    "for how much the levels differ. If it is not new, check its spelling."
   )),
   # These are about the meaning of the data. Each comes with a sentence of its own, which is printed instead.
-  SpreadAtom = c("many equal responses", "a regression spreads out the many responses that have the least value."),
+  SpreadAtom = c("many equal responses", "a regression spreads out the many responses that have one value."),
+  LogOffset = c("logarithm as offset", "an offset is added to the response, so it cannot stand for an exposure."),
   Transformed = c("transformed response", "a premium or a total is that of the response, such as a logarithm."),
   UnsureTime = c("unsure time", "several columns could be the time, or the only one is that of something else."),
   UnreadTime = c("unread dates", "a column looks like dates but cannot be read, so the rows keep their order."),

@@ -38,7 +38,7 @@ effect_sentences <- function(fit) {
   }, "")
   c(
     sentences, if (fit$multiplies) "The effects on the location multiply, and the scale is taken as a share of it.",
-    if (!"tail" %in% part) "There are too few rows to tell whether the tail changes in any other way."
+    if (!"tail" %in% part) "The data cannot show whether the tail changes in any other way."
   )
 }
 

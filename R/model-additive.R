@@ -7,7 +7,7 @@
 #' @section What is fitted:
 #' The response is a location plus a scale times a residual. The location and the logarithm of the scale are sums of
 #' terms:
-#' * A number gets a line and a smooth curve. Beyond the data both go on as a straight line, the interval widens, and
+#' * A number gets a line and a smooth curve. Beyond the data they go on as a straight line, so a trend in the scale compounds. The interval then widens, and
 #' the
 #'   result is flagged. A number named in `cyclic` gets a periodic curve instead, so a trend needs a column of its own.
 #' * A factor gets an effect for each level, which is drawn towards the others the more, the fewer rows it has. So
@@ -89,19 +89,33 @@ additive_fit <- function(input, cyclic) {
   terms <- term_table(found$terms, colnames(x), deparse1(parts$terms[[2]]))
   names <- coefficient_names(terms[terms$part == "location", ], parts$xlevels)
   cases <- call_core(rs_additive_cases, state = found$state, new = x, cases = nrow(x))
-  # Even the freest term is shrunk by a billionth.
+  # Even the freest term is shrunk by a billionth, so an exact fit leaves residuals of about that size.
   check_noise(cases$scale[found$used], 1e-8 * diff(range(cases$location[found$used])))
-  c(found[c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit")], list(
+  c(found[c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit", "lower_tail_changes")], list(
     coefficients = `names<-`(found$location_coefficients, names),
     scale_coefficients = `names<-`(found$scale_coefficients, names), effects = terms[names(terms) != "width"],
     location = cases$location + input$offset, scale = cases$scale, problem = problem,
-    basis = list(columns = colnames(x)), ranges = column_ranges(x[counted, , drop = FALSE])
+    doubts = missed_doubt(colnames(x)[found$missed]), basis = list(columns = colnames(x)), ranges = column_ranges(x[counted, , drop = FALSE])
   ))
+}
+
+# The doubt about pairs that the model lacks, whose `covariates` lie end to end.
+missed_doubt <- function(covariates) {
+  pairs <- unique(paste(covariates[c(TRUE, FALSE)], covariates[c(FALSE, TRUE)], sep = ":"))
+  if (length(covariates) > 0) {
+    list(Misfit = paste(
+      sprintf("The model lacks the interaction %s, so the truth can lie far outside the interval.", enumerate(pairs)),
+      "Name it in `formula`. For a factor of many levels, merge levels or fit groups of them apart."
+    ))
+  }
 }
 
 # Which of the covariates, in its rows, each term of a formula has.
 formula_covariates <- function(terms, frame) {
   if (length(attr(terms, "term.labels")) == 0) refuse_no_covariate()
+  if (any(startsWith(attr(terms, "term.labels"), "1 | "))) {
+    refuse("argument", "Terms such as (1 | site) belong to lme4.", "Write factor(site): every factor is shrunk.")
+  }
   involved <- `rownames<-`(attr(terms, "factors") > 0, names(frame)[seq_len(nrow(attr(terms, "factors")))])
   involved <- involved[rowSums(involved) > 0, , drop = FALSE]
   for (name in names(Filter(function(it) NCOL(it) > 1, frame[rownames(involved)]))) {
@@ -124,12 +138,6 @@ covariate_codes <- function(frame, xlevels) {
     if (is.null(known)) as.double(values) else ifelse(is.na(values), NA, match(values, known, length(known) + 1) - 1)
   })
   matrix(as.double(unlist(codes)), nrow(frame), length(frame), dimnames = list(NULL, names(frame)))
-}
-
-# The number of responses `y` that have the least value, if they are so many as to be an atom, and else 0.
-atom_count <- function(y) {
-  count <- sum(y == min(y, Inf))
-  if (count >= max(least_for_tail, doubtful_share * length(y))) count else 0
 }
 
 # The period of each covariate of a `problem`, which is 0 unless it is `cyclic`.
@@ -226,6 +234,7 @@ additive_cases <- function(fit, x, margin) {
     before <- findInterval(place, seen, all.inside = TRUE)
     outside <- outside | pmin(place - seen[before], seen[before + 1] - place) > far_outside
   }
-  unseen <- colSums(t(x) == problem$levels & problem$levels > 0) > 0
+  unseen <- logical(nrow(x))
+  for (at in which(problem$levels > 0)) unseen <- unseen | !x[, at] %in% problem$x[problem$weights > 0, at]
   c(call_core(rs_additive_cases, state = fit$state, new = x, cases = nrow(x)), list(outside = outside, unseen = unseen))
 }

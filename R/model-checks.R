@@ -43,7 +43,7 @@ checked_variables <- function(fit) {
 model_checks <- function(fit) {
   if (!is_regression(fit)) {
     tests <- residual_tests(fit)
-    return(matrix(c(tests$p_value, NA, NA, NA, NA), 2, dimnames = list(tests$series, c("p_value", "excess", "error"))))
+    return(cbind(p_value = `names<-`(tests$p_value, tests$series), excess = NA, error = NA))
   }
   # A fit in a format before 5 has no sizes stored.
   found <- fit
@@ -81,6 +81,11 @@ model_doubts <- function(fit) {
   doubts
 }
 
+# The further doubts about a fit's lower tail. Only the upper tail's misfit is measured, so none is too small to matter.
+lower_tail_doubts <- function(fit) {
+  Filter(isTRUE, list(Misfit = nrow(failed_checks(fit, tolerance = 0)) > 0, LowerTail = fit[["lower_tail_changes"]]))
+}
+
 # A sentence on the largest misfit that the `checks` found, if any could be measured.
 misfit_size <- function(checks) {
   worst <- 100 * checks[which.max(abs(checks[, "excess"])), , drop = FALSE]
@@ -103,7 +108,7 @@ misfit_note <- function(fit) {
   }
   sources <- c(if (!is_additive(fit)) "covariates", if (varies(fit$problem[["weights"]])) "weights")
   advice <- switch(fit$model,
-    additive = "If the weights are exposures, add their logarithm to `formula`.",
+    additive = "If the weights are exposures, give their logarithm as a term in their place.",
     linear = "Try `model = \"additive\"`, transformed covariates, more terms or another `scale_link`.",
     "Try `model = \"additive\"`, transformed covariates or more terms."
   )

@@ -66,7 +66,7 @@ check_model_request <- function(model, request, levels) {
     check_size(length(model$cases$scale), 2e4, "combined rows", "Combine a sample of the rows.")
   }
   if (request$interval == "bootstrap" && is_additive(model$fit)) {
-    refuse("argument", "An additive model has no bootstrap.", "Use the default `interval`.")
+    refuse("argument", "An additive model has no bootstrap.", "Use another `interval`, or via_splice() if the method has none.")
   }
   if (request$interval == "bootstrap" && !is_traced(model)) {
     count <- length(model$cases$scale)
@@ -93,11 +93,8 @@ conditional_estimate <- function(rows, series, request, levels, source) {
     caution[flagged] <- add_caution(caution[flagged], code)
   }
   caution[defined] <- doubt_column(model_doubts(model$fit), caution[defined])
-  # Only the upper tail's misfit is measured, so none is too small to matter in the lower one.
-  lower <- which(defined & result$level < 0.5 & !has_caution(caution, "Misfit"))
-  if (length(lower) > 0 && nrow(failed_checks(model$fit, tolerance = 0)) > 0) {
-    caution[lower] <- add_caution(caution[lower], "Misfit")
-  }
+  lower <- which(defined & (result$level < 0.5 | request$measure$name == "tail_probability" & result$estimate > 0.5))
+  if (length(lower) > 0) caution[lower] <- doubt_column(lower_tail_doubts(model$fit), caution[lower])
   unserved <- which(!is.na(cases$reason[case]))
   doubts <- c(series[[1]]$doubts, Transformed = scale_doubt(model$fit, request$measure$name))
   columns <- list(

@@ -83,19 +83,6 @@ conditional_tail <- function(fit, newdata = NULL, horizon = 1, combine = c("none
 # a record of decades, nor is a day that the record happens to lack.
 far_outside <- 0.1
 
-# A location and a scale cannot keep many equal responses, such as dry days, at one value.
-atom_doubt <- function(fit) {
-  y <- if (is_regression(fit) && !fit$model %in% c("censored", "additive")) fit$problem$y
-  count <- atom_count(y)
-  if (count > 0) {
-    sprintf(
-      "%.0f%% of the responses are %g, and the model spreads them out, so answers near that value are wrong. %s",
-      100 * count / length(y), min(y),
-      sprintf("Fit with `model = \"additive\"`, or with `model = \"censored\", censor_at = %g`.", min(y))
-    )
-  }
-}
-
 check_combinable <- function(cases, combine) {
   if (!is.null(cases$horizon)) {
     refuse(

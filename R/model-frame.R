@@ -56,6 +56,12 @@ frame_of_data <- function(fit, data) {
 case_frame <- function(fit, terms, data, ...) {
   arguments <- list(terms, data, xlev = if (!is_additive(fit)) fit$xlevels, ...)
   frame <- do.call(stats::model.frame, arguments, envir = environment(terms))
+  # R takes all dates, times and durations for one kind, although their numbers have different units.
+  unit <- function(values) c(intersect(class(values), c("Date", "POSIXct")), attr(values, "units"), "")[1]
+  for (name in intersect(names(frame), names(fit[["frame"]]))) {
+    units <- c(unit(fit$frame[[name]]), unit(frame[[name]]))
+    if (all(nzchar(units)) && varies(units)) stop(sprintf("`%s` was fitted as %s, and is now %s", name, units[1], units[2]))
+  }
   texts <- vapply(frame, is.character, TRUE) & is_additive(fit)
   stats::.checkMFClasses(attr(terms, "dataClasses"), replace(frame, texts, lapply(frame[texts], factor)))
   frame

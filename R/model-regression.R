@@ -82,20 +82,9 @@ tail_regression <- function(formula, data, model = c("linear", "single_index", "
   if (!found$converged) {
     alert("convergence", "The regression did not converge.", "Try fewer covariates, or another `model`.")
   }
-  input$parts$doubts$PastCap <- cap_doubt(input$y[input$weights > 0])
-  fit <- c(input$parts, list(model = model), found, list(calendar = model_calendar(input)))
+  input$parts$doubts <- c(input$parts$doubts, regression_doubts(input, model), found[["doubts"]])
+  fit <- c(input$parts, list(model = model), found[names(found) != "doubts"], list(calendar = model_calendar(input)))
   structure(fit, class = c("expectail_regression", "expectail_model"), format_version = format_version)
-}
-
-# A location and a scale spread out the responses `y` that lie at a limit, so the residuals do not show it.
-cap_doubt <- function(y) {
-  count <- length(call_core(rs_suspects, x = y)$Capped)
-  if (count > 0) {
-    sprintf(
-      "%s responses have the largest value, %g, as under a policy limit. The model ignores that, so its high %s",
-      with_commas(count), max(y), "quantiles are too high for the capped losses, and too low for those behind them."
-    )
-  }
 }
 
 # The entries of a fit whose residuals have one law.
@@ -107,7 +96,7 @@ shared_law_fit <- function(input, settings) {
     refuse("argument", "A log link needs an intercept, or the scale would depend on the units.", "Add one.")
   }
   weights <- input$weights / mean(input$weights[counted])
-  problem <- c(design["x"], input[c("y", "offset")], append(settings, list(weights = weights), length(settings) - 1))
+  problem <- c(design["x"], input[c("y", "offset")], settings, list(weights = weights))
   found <- call_core(rs_regression, problem = problem, variables = checked_variables(input$parts))
   check_scale_fit(found, settings$model, problem)
   problem$bandwidth <- found$bandwidth

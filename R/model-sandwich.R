@@ -120,9 +120,17 @@ resampled_coefficients <- function(model, rows, level) {
   c(values[, rank(level)])
 }
 
+# Refuses a fit whose coefficients another package would test or resample as if they were those of lm().
+check_fixed_columns <- function(fit) {
+  check_format(fit)
+  if (is_additive(fit)) {
+    refuse("argument", "The coefficients of an additive fit are shrunk, and depend on its data.", "Use summary().")
+  }
+}
+
 # Refuses a fit that a bootstrap through update(subset = ) would resample from the wrong rows.
 check_all_rows <- function(fit, what) {
-  check_format(fit)
+  check_fixed_columns(fit)
   if (!is.null(fit$call[["subset"]] %||% fit$na.action) || any(stats::weights(fit) == 0)) {
     refuse(
       "data", sprintf("%s would draw the wrong rows, because the fit left some out.", what),

@@ -39,6 +39,9 @@ term_curves <- function(fit, level, k = NULL, ...) {
   panels <- lapply(term_panels(fit, variables), function(names) {
     along <- variables[[names[1]]]
     grid <- sort(unique(along))
+    # Many turns of a cycle would look like noise, or like nothing at all.
+    period <- fit$problem[["periods"]][match(names[1], fit$basis$columns)]
+    if (isTRUE(period > 0)) grid <- grid[as.double(grid) >= max(as.double(grid)) - period]
     # Numbers with few values may be the codes of a factor.
     if (is_continuous(along) && length(grid) > 60) grid <- seq(grid[1], grid[length(grid)], length.out = 60)
     beside <- if (length(names) > 1) typical_values(variables[[names[2]]], c(0.1, 0.9))

@@ -84,7 +84,7 @@ vif.expectail_expectile_fit <- function(mod, ...) {
 
 #' @exportS3Method car::Anova
 Anova.expectail_regression <- function(mod, ...) {
-  check_format(mod)
+  check_fixed_columns(mod)
   if (mod$model == "single_index") {
     refuse("argument", "A single index has a direction, and no coefficient for each column.", "Use summary().")
   }

@@ -270,7 +270,7 @@ test_that("correlation in time is not taken for a curve", {
 test_that("a short record has no tail of its own, and a capped response has a caution", {
   set.seed(15)
   data <- data.frame(year = 1951:2020, y = 0.4 * 1:70 - 5 * log(rexp(70)))
-  expect_output(print(additive(y ~ year, data)), "location depends on year.*too few rows")
+  expect_output(print(additive(y ~ year, data)), "location depends on year.*cannot show")
   data <- data.frame(x = runif(2000), y = pmin(rlnorm(2000), 8))
   for (model in c("additive", "linear")) {
     expect_match(quantiles(tail_regression(y ~ x, data, model), data[1, ])$caution, "past capped data.*largest value, 8")

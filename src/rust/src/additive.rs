@@ -65,6 +65,8 @@ fn rs_additive(args: List) -> Robj {
             .counts("used", found.used.iter().map(|row| row + 1))
             .with("residuals", found.residuals)
             .with("multiplies", found.model.multiplies())
+            .counts("missed", found.missed.iter().map(|covariate| covariate + 1))
+            .with("lower_tail_changes", found.lower_tail_changes)
             .with("converged", found.converged)
             .finish())
     })

@@ -34,29 +34,33 @@ pub struct Own<'a> {
     request: &'a Request,
     /// Whether all laws are reflected, for a question about the lower tail.
     lower: bool,
+    /// The law of each sample, and then for such a question that of each reflected sample.
     pooled: Vec<Fallible<Trace<'a>>>,
-    /// That of the first sample.
+    /// That of the first sample, in the tail that is asked about.
     pub k: usize,
 }
 
 impl<'a> Own<'a> {
     pub fn new(laws: &'a dyn OwnLaws, request: &'a Request, k: Option<&[usize]>, lower: bool) -> Self {
         let (probs, samples) = (nodes(REACH), laws.samples());
-        let traced = |sample: usize| {
-            let fitted = Fitted { residuals: samples[sample].to_vec(), censoring: None, cases: Vec::new() };
-            let (k, rows) = fitted.quantiles(request, k, lower, &probs);
+        let traced = |at: usize| {
+            let fitted = Fitted { residuals: samples[at % samples.len()].to_vec(), censoring: None, cases: Vec::new() };
+            let (k, rows) = fitted.quantiles(request, k, at >= samples.len(), &probs);
             (k, Trace::new(&probs, rows, f64::NEG_INFINITY, &request.confidence))
         };
-        let (ks, pooled): (Vec<usize>, _) = map(samples.len(), 1 << 20, traced).into_iter().unzip();
-        Own { laws, request, lower, pooled, k: ks[0] }
+        let (ks, pooled): (Vec<usize>, _) = map(samples.len() << usize::from(lower), 1 << 20, traced).into_iter().unzip();
+        Own { laws, request, lower, pooled, k: ks[ks.len() - samples.len()] }
     }
 
     fn quantiles(&self, case: usize, probs: &[f64]) -> Vec<Estimate> {
         let turned = |prob: f64| if self.lower { 1.0 - prob } else { prob };
         let sign = if self.lower { -1.0 } else { 1.0 };
-        let pooled = |sample: usize, prob: f64| match &self.pooled[sample] {
-            Ok(trace) => trace.quantile_row(turned(prob)).transformed(0.0, sign),
-            Err(reason) => Estimate::missing(*reason),
+        let pooled = |sample: usize, prob: f64| {
+            let (at, prob, sign) = match self.lower && prob > 0.5 {
+                true => (sample + self.pooled.len() / 2, 1.0 - prob, -1.0),
+                false => (sample, prob, 1.0),
+            };
+            self.pooled[at].as_ref().map_or_else(|&it| Estimate::missing(it), |it| it.quantile_row(prob).transformed(0.0, sign))
         };
         let rows = self.laws.quantiles(case, &probs.iter().map(|&it| turned(it)).collect::<Vec<f64>>(), &pooled);
         rows.into_iter().map(|row| row.transformed(0.0, sign)).collect()
@@ -70,7 +74,14 @@ impl<'a> Own<'a> {
     /// What `work` makes of the position and the trace of each case. It takes about so many `steps`.
     pub fn each_law<T: Send>(&self, steps: usize, work: impl Fn(usize, Trace<'a>) -> T + Sync) -> Vec<Fallible<T>> {
         let of_case = |case: usize| {
-            let probs = nodes_above(if self.lower { 1.0 } else { self.laws.mass(case) });
+            let mut probs = nodes_above(self.laws.mass(case));
+            if self.lower {
+                // The same nodes keep the same mean, so an expectile does not jump at level 1/2.
+                probs = probs.iter().rev().map(|prob| 1.0 - prob).filter(|&prob| prob < 1.0).collect();
+                probs.dedup();
+                let last = probs[probs.len() - 1];
+                probs.extend(nodes(REACH).into_iter().filter(|&prob| prob < 0.9 * last));
+            }
             let rows = self.quantiles(case, &probs);
             isolated(|| Ok(work(case, Trace::new(&probs, rows, f64::NEG_INFINITY, &self.request.confidence)?)))
         };

@@ -77,11 +77,13 @@ impl<'a> Trace<'a> {
                 rows.iter().map(|row| if row.value.is_nan() { f64::INFINITY } else { part(row) }),
             )
         };
+        let estimated = curve(|row| row.value);
         let limits = match finite().find(|row| row.lower.is_nan()) {
             Some(row) => Err(row.status),
-            None => Ok([curve(|row| row.lower), curve(|row| row.upper)]),
+            // Lower limits that level off and then rise would otherwise end in a tail without a mean.
+            None => Ok([curve(|row| row.lower).no_heavier(estimated.index()), curve(|row| row.upper)]),
         };
-        Ok(Trace { probs: probs.to_vec(), confidence, least, estimated: curve(|row| row.value), limits, rows })
+        Ok(Trace { probs: probs.to_vec(), confidence, least, estimated, limits, rows })
     }
 
     /// A row with this `value`, and with the index and the cautions of the last quantile that `prob` has reached.

@@ -62,7 +62,7 @@ pub struct Check {
 }
 
 impl Check {
-    const PASSED: Check = Check { p_value: 1.0, misfit: Misfit::UNKNOWN };
+    pub(super) const PASSED: Check = Check { p_value: 1.0, misfit: Misfit::UNKNOWN };
 }
 
 /// The χ² statistic of a `score` on a `group` of features. A feature's variance is at least what its own rows show, so

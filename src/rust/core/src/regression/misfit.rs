@@ -6,7 +6,10 @@ use crate::numerics::vector::dot;
 /// An end of a pattern lies beyond so many of its standard deviations. A fifth of a normal law lies beyond the first,
 /// and the second finds a large misfit in a few rows. A cut by value keeps a level of a factor together, however rare.
 const ENDS: [f64; 2] = [0.84, 2.0];
-/// The ends are ranked by their misfit less so many standard errors, or the smallest would win by its noise.
+/// A pattern is also cut into bands of this width, up to its outer ends. The misfit may wave along it, and cancel in an end.
+/// A band takes the place of the worst end only if it is clearly worse, and holds under this share of the rows.
+const BAND: f64 = 0.25;
+/// The parts are ranked by their misfit less so many standard errors, or the smallest would win by its noise.
 const DISCOUNT: f64 = 2.0;
 /// The quantile leaves a whole percentage of an end's rows above it: the least that makes so many rows.
 const LEAST_ABOVE: f64 = 5.0;
@@ -28,12 +31,12 @@ impl Misfit {
     pub const UNKNOWN: Misfit =
         Misfit { share: f64::NAN, level: f64::NAN, excess: f64::NAN, standard_error: f64::NAN };
 
-    /// The worst end of a centred `pattern`, for `residuals` that are censored at `floor`. The pattern was
+    /// The worst part of a centred `pattern`, for `residuals` that are censored at `floor`. The pattern was
     /// chosen to fit them, so the share `by_chance` of its variance is taken out.
     pub fn along(pattern: &[f64], by_chance: f64, residuals: &[f64], floor: f64) -> Misfit {
         let spread = (dot(pattern, pattern) / pattern.len() as f64).sqrt();
-        let at_end = |end: f64| {
-            let rows = residuals.iter().zip(pattern).filter(|it| it.1 / end > spread);
+        let between = |(low, high): (f64, f64)| {
+            let rows = residuals.iter().zip(pattern).filter(|it| *it.1 > low * spread && *it.1 < high * spread);
             let mut part: Vec<f64> = rows.map(|it| *it.0).collect();
             let count = part.len() as f64;
             let level =
@@ -49,8 +52,13 @@ impl Misfit {
             })
         };
         let clear = |it: &Misfit| it.excess.abs() - DISCOUNT * it.standard_error;
-        let ends = ENDS.into_iter().flat_map(|end| [-end, end]).filter_map(at_end);
-        let worst = ends.max_by(|a, b| clear(a).total_cmp(&clear(b))).unwrap_or(Misfit::UNKNOWN);
+        let worst_of = |parts: Vec<Misfit>| parts.into_iter().max_by(|a, b| clear(a).total_cmp(&clear(b)));
+        let ends = ENDS.into_iter().flat_map(|end| [(f64::NEG_INFINITY, -end), (end, f64::INFINITY)]);
+        let end = worst_of(ends.filter_map(between).collect()).unwrap_or(Misfit::UNKNOWN);
+        let starts = (0..(2.0 * ENDS[1] / BAND) as i32).map(|band| BAND * f64::from(band) - ENDS[1]);
+        let bands = starts.filter_map(|start| between((start, start + BAND))).filter(|it| it.share < BAND);
+        let is_worse = |band: &Misfit| clear(band) > end.excess.abs() + DISCOUNT * end.standard_error;
+        let worst = worst_of(bands.collect()).filter(is_worse).unwrap_or(end);
         // A quantile that lies further out than the model's is noisier in proportion.
         Misfit { standard_error: worst.standard_error * (1.0 + worst.excess.max(0.0)), ..worst }
     }

@@ -45,6 +45,12 @@ impl Curve {
         Curve { origin, pieces }
     }
 
+    /// The same with an index of at `most` this in its last piece.
+    pub fn no_heavier(mut self, most: f64) -> Curve {
+        self.pieces.iter_mut().rev().take(1).for_each(|piece| piece.1.fit.gamma = piece.1.fit.gamma.min(most));
+        self
+    }
+
     /// The probability of exceeding a `value`, and the rate at which its logarithm falls there.
     pub fn survival(&self, value: f64) -> (f64, f64) {
         let Some(at) = self.pieces.partition_point(|piece| piece.0 <= value).checked_sub(1) else {

@@ -1,15 +1,14 @@
 //! The location and the scale of the response.
 
 use super::design::{Basis, Design, Term};
-use super::margin::Margin;
-use super::pairs::telling_pairs;
+use super::pairs::Setting;
 use super::rows::Rows;
 use super::scoring::{rescaled, scale_scores, Predictor, Scores, LEAST_INDEX, MOST_STEPS, SETTLED};
 use super::shrinkage::Effect;
 use crate::conditional::Case;
 use crate::fit::GpFit;
 use crate::numerics::linear::{difference, product};
-use crate::numerics::sort::sorted;
+use crate::numerics::sort::{ranks, sorted};
 use crate::numerics::special::box_cox;
 use crate::numerics::summary::{mean, quantile};
 use crate::numerics::vector::{dot, range};
@@ -18,8 +17,9 @@ use crate::stored::stored;
 
 /// The location's score is the residual up to about this many mean sizes, and level beyond. So it is nearly the mean.
 const CORNER: f64 = 20.0;
-/// Above this mean leverage, a factor's levels have under about a hundred rows each, and their records count as short.
+/// The leverage in a level of about a hundred rows. Records count as short if the mean row has more, or many levels do.
 const SHORT_RECORDS: f64 = 0.01;
+const MANY_LEVELS: f64 = 20.0;
 /// The leverage from which a row has all but decided its own location.
 const LONE_ROW: f64 = 0.75;
 /// The parts into which the residuals are cut to estimate their entropy.
@@ -32,13 +32,15 @@ stored! {
         pub log_scale: Effect,
         /// Whether the first function is the logarithm of the location, and the second that of the scale over the location.
         pub multiplies: bool,
-        /// That of the errors of the two, which is positive if the residuals are skewed to the right.
+        /// The correlation between the errors of the two functions. It is positive if the residuals are skewed to the right.
         pub correlation: f64,
     }
 }
 
 fn are_short(leverages: &[f64]) -> bool {
-    mean(leverages) > SHORT_RECORDS
+    // The leverages of a level add up to about 1.
+    let short_levels: f64 = leverages.iter().filter(|&&it| it > SHORT_RECORDS).sum();
+    mean(leverages) > SHORT_RECORDS || short_levels > MANY_LEVELS
 }
 
 impl Body {
@@ -62,6 +64,8 @@ pub struct Fitted {
     leverages: Vec<f64>,
     pub residuals: Vec<f64>,
     pub converged: bool,
+    /// The notable pairs of covariates that it lacks.
+    pub missed: Vec<Term>,
 }
 
 impl Fitted {
@@ -85,43 +89,35 @@ impl Fitted {
     }
 }
 
-/// What a body is fitted to, but for the response.
-pub struct Setting<'a> {
-    pub terms: Vec<Term>,
-    /// The margins from which pairs may be added.
-    pub partners: &'a [(usize, Margin)],
-    pub covariates: &'a [Vec<f64>],
-    pub rows: &'a Rows,
-}
-
 impl Setting<'_> {
     /// The body of the `response`.
     ///
     /// A short record says more about its location than about its scale, and the two are often in proportion, as in the
     /// index-flood method of Dalrymple (1960). So if the effects `may_multiply`, that is tried too, and the better is kept.
-    pub fn fit(&self, response: &[f64], may_multiply: bool) -> Fallible<Fitted> {
-        let added = self.fit_by(response, false)?;
-        if !(may_multiply && added.has_short_records() && range(response).0 > 0.0) {
+    pub fn body(&self, response: &[f64], may_multiply: bool) -> Fallible<Fitted> {
+        let added = self.body_of(response, false)?;
+        if !(may_multiply && added.has_short_records() && range(response).0 >= 0.0) {
             return Ok(added);
         }
-        let multiplied = self.fit_by(&response.iter().map(|it| it.ln()).collect::<Vec<f64>>(), true);
+        // A stray zero counts as half the least other response.
+        let least = response.iter().copied().filter(|&it| it > 0.0).fold(f64::INFINITY, f64::min) / 2.0;
+        let multiplied = self.body_of(&response.iter().map(|it| it.max(least).ln()).collect::<Vec<f64>>(), true);
         Ok(multiplied.ok().filter(|it| it.surprise(response) < added.surprise(response)).unwrap_or(added))
     }
 
     /// The body of a `response`, which is a logarithm if the body `multiplies`.
-    fn fit_by(&self, response: &[f64], multiplies: bool) -> Fallible<Fitted> {
+    fn body_of(&self, response: &[f64], multiplies: bool) -> Fallible<Fitted> {
         let centre = quantile(response, 0.5);
         let unit = mean_size(self.rows, &response.iter().map(|it| it - centre).collect::<Vec<f64>>());
         require(unit > 0.0, Status::Constant)?;
         let standard: Vec<f64> = response.iter().map(|it| (it - centre) / unit).collect();
-        let fitted = |terms: Vec<Term>, start: [Vec<f64>; 2]| {
-            alternate(&Design::new(Basis::new(terms), self.covariates, self.rows), self.rows, &standard, start)
+        let fit = |design: &Design, first: Option<Fitted>| {
+            alternate(design, self.rows, &standard, first.map_or([0, 1].map(|_| vec![0.0; standard.len()]), |it| it.values))
         };
-        let mut found = fitted(self.terms.clone(), [0, 1].map(|_| vec![0.0; response.len()]))?;
-        let pairs = telling_pairs(self, &found.residuals);
-        if !pairs.is_empty() {
-            found = fitted([self.terms.clone(), pairs].concat(), found.values)?;
-        }
+        // Ranks have the variance 1/12.
+        let score = |values: &[f64]| ranks(values).iter().map(|rank| 12f64.sqrt() * (rank - 0.5)).collect();
+        let scores = |it: &Fitted| vec![score(&it.residuals), score(&product(&it.residuals, &it.residuals))];
+        let (mut found, missed) = self.with_pairs(fit, scores)?;
         for [locations, log_scales] in [&mut found.values, &mut found.left_out] {
             locations.iter_mut().for_each(|it| *it = centre + unit * *it);
             log_scales.iter_mut().for_each(|it| *it += unit.ln());
@@ -132,7 +128,7 @@ impl Setting<'_> {
         }
         let Body { location, log_scale, .. } = found.body;
         let (location, log_scale) = (location.transformed(centre, unit), log_scale.transformed(unit.ln(), 1.0));
-        Ok(Fitted { body: Body { location, log_scale, multiplies, ..found.body }, ..found })
+        Ok(Fitted { body: Body { location, log_scale, multiplies, ..found.body }, missed, ..found })
     }
 }
 
@@ -184,5 +180,6 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
         left_out: [location.left_out, scale.left_out],
         leverages: location.leverages,
         converged,
+        missed: Vec::new(),
     })
 }

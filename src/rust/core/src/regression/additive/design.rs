@@ -27,7 +27,7 @@ stored! {
     }
 }
 
-fn width_of(term: &Term) -> usize {
+pub fn width_of(term: &Term) -> usize {
     term.iter().map(|(_, margin)| margin.width()).product()
 }
 
@@ -113,7 +113,7 @@ pub struct Design {
     pub columns: Vec<Column>,
     /// The term of each group after the constant's, and the number of its levels, or 1 if it has none.
     pub groups: Vec<(usize, usize)>,
-    /// That with the rows' own weights.
+    /// The sums of products under the rows' own weights.
     pub gram: Gram,
     /// How much a curve, a surface or a factor must explain to stay in a fit.
     pub sparsity: f64,

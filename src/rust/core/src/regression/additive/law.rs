@@ -1,6 +1,7 @@
 //! The law of each case of an additive model.
 
 use super::design::Entry;
+use super::features::rank;
 use super::reading::{Change, Reading};
 use super::shrinkage::Effect;
 use super::Additive;
@@ -90,13 +91,16 @@ impl Cases<'_> {
         let mut features = model.features(&self.covariates, position);
         let (body, row) = (&model.body, model.body.basis.row(&features));
         let fitted = [&body.location, &body.log_scale].map(|effect| effect.at(&row));
-        features.extend(model.fitted_ranks.iter().zip(fitted).map(|(ranks, it)| ranks.of(it)));
-        let [location, scale] = [&body.location, &body.log_scale].map(|effect| error(effect, &row));
-        let (case, tail) = (self.fitted[position], model.tail.row(&features));
         let odds = model.atom.as_ref().map(|atom| {
             let row = atom.basis.row(&features);
             (atom.odds.at(&row), critical * error(&atom.odds, &row))
         });
+        // The tail's terms stay level beyond the data.
+        let (values, ranks) = features.split_at_mut(self.covariates.len());
+        ranks.iter_mut().zip(values).zip(&model.ranks).for_each(|((it, value), ranks)| *it = rank(ranks, *value));
+        features.extend(model.fitted_ranks.iter().zip(fitted).map(|(ranks, it)| ranks.of(it)));
+        let [location, scale] = [&body.location, &body.log_scale].map(|effect| error(effect, &row));
+        let (case, tail) = (self.fitted[position], model.tail.row(&features));
         let of_reading = |reading: &Reading| {
             let (own, errors) = (reading.at(&tail, Effect::at), reading.at(&tail, error));
             let moved = |effect: usize| {

@@ -100,7 +100,12 @@ impl Margin {
             Margin::Knots(knots) => {
                 let line = Margin::line(knots);
                 let halves = 1..=most.min(knots.len());
-                halves.map(|halves| wave(halves, &|at| (PI * halves as f64 * line[at]).cos())).collect()
+                // The first is a line of the same spread, so that a trend can go on beyond the knots.
+                let height = |halves: usize, point: f64| match halves {
+                    1 => 1.5f64.sqrt() * (1.0 - 2.0 * point),
+                    _ => (PI * halves as f64 * point).cos(),
+                };
+                halves.map(|halves| wave(halves, &|at| height(halves, line[at]))).collect()
             }
             Margin::Cycle(count, _) => (1..=most.min(count - 1) / 2)
                 .flat_map(|turns| {
@@ -148,6 +153,12 @@ impl Ranks {
         };
         let shares = points.iter().map(|it| twice_below(it) as f64 / (2 * sorted.len()) as f64).collect();
         Ranks { points, shares }
+    }
+
+    /// How far a `value` lies beyond the sample, in lengths of its range. It is negative below the sample.
+    pub fn beyond(&self, value: f64) -> f64 {
+        let (first, last) = (self.points[0], self.points[self.points.len() - 1]);
+        if first < last { (value - value.clamp(first, last)) / (last - first) } else { 0.0 }
     }
 
     pub fn of(&self, value: f64) -> f64 {

@@ -19,9 +19,11 @@ mod shrinkage;
 
 mod scoring;
 
-mod body;
-
 mod pairs;
+
+mod atom;
+
+mod body;
 
 mod reading;
 
@@ -31,14 +33,17 @@ pub use features::Kind;
 pub use law::Cases;
 pub use rows::Rows;
 
-use self::body::{Body, Setting};
+use self::atom::Atom;
+use self::body::Body;
 use self::design::{Basis, Design, Term};
 use self::features::{alone, rank, Features};
 use self::margin::Ranks;
+use self::pairs::Setting;
 use self::reading::Reading;
 use self::shrinkage::{Effect, Equations};
 use super::checks::{self, Check};
 use crate::numerics::linear::{difference, product};
+use crate::numerics::summary::quantile;
 use crate::numerics::vector::range;
 use crate::outcome::{require, Fallible, Status};
 use crate::runtime::map;
@@ -50,6 +55,10 @@ use crate::stored::stored;
 const TAILS: [(f64, bool); 3] = [(1.0, true), (1.0 / 3.0, false), (1.0 / 9.0, false)];
 /// Times the number of terms, this is the Bayes factor that the best of them reaches in about one idle model of four.
 const CHANCE_EVIDENCE: f64 = 0.5;
+/// The share of the residuals that stands for their lower tail.
+const LOWEST_SHARE: f64 = 0.05;
+/// Times the number of terms, this is a Bayes factor that an idle model next to never reaches.
+const CLEAR_EVIDENCE: f64 = 20.0;
 /// The fewest values from which a tail's effects are fitted.
 const LEAST_IN_TAIL: usize = 30;
 /// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
@@ -66,16 +75,6 @@ pub struct Problem<'a> {
     pub rows: Rows,
     /// Whether the least response is an atom.
     pub has_atom: bool,
-}
-
-stored! {
-    /// The least `value` of the response, which many rows have, and the `odds` of one that is at least the `next`.
-    struct Atom {
-        value: f64,
-        next: f64,
-        basis: Basis,
-        odds: Effect,
-    }
 }
 
 stored! {
@@ -99,6 +98,10 @@ pub struct Fitted {
     pub converged: bool,
     /// Whether the residuals depend on the weights, which are all that the model cannot follow by itself.
     pub checks: [Check; 3],
+    /// The covariates of the notable pairs that it lacks, end to end.
+    pub missed: Vec<usize>,
+    /// Whether the lowest residuals depend on the covariates. The model lets only the highest do so.
+    pub lower_tail_changes: bool,
 }
 
 impl Problem<'_> {
@@ -116,14 +119,22 @@ impl Problem<'_> {
 
     fn fit_to(&self, all: &Rows) -> Fallible<Fitted> {
         let mut features = Features::new(&self.covariates, all);
-        let atom = self.has_atom.then(|| self.atom(&features, all)).transpose()?;
+        let setting = |rows| Setting {
+            terms: features.terms(&self.pairs, rows),
+            partners: features.ranked_margins(rows),
+            covariates: &features.columns,
+            rows,
+        };
+        let (atom, mut missed, weights_p_value) = match self.has_atom {
+            true => setting(all).atom(&all.gather(self.response)).map(|it| (Some(it.0), it.1, it.2))?,
+            false => (None, Vec::new(), 1.0),
+        };
         let rows = &all.subset(|at| !atom.as_ref().is_some_and(|it| self.response[all.numbers[at]] == it.value));
+        let (setting, net) = (setting(rows), difference(&rows.gather(self.response), &rows.gather(self.offsets)));
+        let found = setting.body(&net, self.offsets.iter().all(|&it| it == 0.0))?;
+        missed.extend(found.missed.iter().cloned());
 
-        let mut margins = features.ranked_margins(rows);
-        let setting = Setting { terms: features.terms(&self.pairs, rows), partners: &margins, covariates: &features.columns, rows };
-        let net = difference(&rows.gather(self.response), &rows.gather(self.offsets));
-        let found = setting.fit(&net, self.offsets.iter().all(|&it| it == 0.0))?;
-
+        let mut margins = setting.partners;
         let added = |(values, effect): (&Vec<f64>, &Effect)| {
             // A function of one term adds no direction. And in a short record the largest responses raise the fitted
             // values, so that a tail would seem to depend on those.
@@ -138,24 +149,19 @@ impl Problem<'_> {
         let rows = rows.subset(|at| found.shows_noise(at));
         let tail = Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_sparsity(TAIL_SPARSITY);
         let readings = readings(&tail, &features.columns, &rows, &residuals)?;
+        let mut checks = checks::of_weights(&residuals, &rows.weights);
+        if weights_p_value < checks[0].p_value {
+            checks[0] = Check { p_value: weights_p_value, ..Check::PASSED };
+        }
         Ok(Fitted {
+            lower_tail_changes: lower_tail_changes(&tail, &rows, &residuals),
+            missed: missed.iter().flatten().map(|margin| margin.0 - self.covariates.len()).collect(),
             model: Additive { ranks: features.ranks, fitted_ranks, atom, body: found.body, tail: tail.basis, readings },
-            checks: checks::of_weights(&residuals, &rows.weights),
+            checks,
             used: rows.numbers,
             residuals,
             converged: found.converged,
         })
-    }
-
-    fn atom(&self, features: &Features, rows: &Rows) -> Fallible<Atom> {
-        let response = rows.gather(self.response);
-        let value = range(&response).0;
-        let next = response.iter().copied().filter(|&it| it > value).fold(f64::INFINITY, f64::min);
-        let design = Design::new(Basis::new(features.terms(&self.pairs, rows)), &features.columns, rows);
-        let above: Vec<f64> = response.iter().map(|&it| f64::from(it > value)).collect();
-        // No pooled sample absorbs the error of the mean odds.
-        let odds = Effect { unit: 0.0, ..scoring::log_odds(&design, rows, &above)? };
-        Ok(Atom { value, next, odds, basis: design.basis })
     }
 
     /// One penalised regression of the response, whose noise is 1, if the groups of coefficients have these `variances`.
@@ -167,6 +173,14 @@ impl Problem<'_> {
         let effect = Equations { design, gram: design.gram.clone(), sums, noise: 1.0 }.effect(variances)?;
         Ok([Effect::at, Effect::error].map(|read| design.rows().map(|row| read(&effect, row)).collect()))
     }
+}
+
+/// Whether a term clearly changes the odds that a residual is among the lowest.
+fn lower_tail_changes(design: &Design, rows: &Rows, residuals: &[f64]) -> bool {
+    let bound = quantile(residuals, LOWEST_SHARE);
+    let below: Vec<f64> = residuals.iter().map(|&it| f64::from(it <= bound)).collect();
+    let is_clear = |odds: Effect| odds.terms.iter().any(|it| it.1 > (CLEAR_EVIDENCE * odds.terms.len() as f64).ln());
+    scoring::log_odds(design, rows, &below).is_ok_and(is_clear)
 }
 
 /// The plain reading, and one for each of the [`TAILS`] that has enough values.
@@ -191,9 +205,10 @@ pub struct Part<'a> {
 }
 
 impl Additive {
-    /// The features of one `row` of the `covariates`, up to their ranks.
+    /// The features of one `row` of the `covariates`, up to their ranks. Beyond the data, those go on as lines.
     fn features(&self, covariates: &[&[f64]], row: usize) -> Vec<f64> {
-        let ranks = covariates.iter().zip(&self.ranks).map(|(values, ranks)| rank(ranks, values[row]));
+        let extended = |values: &[f64], ranks: &Option<Ranks>| rank(ranks, values[row]) + ranks.as_ref().map_or(0.0, |it| it.beyond(values[row]));
+        let ranks = covariates.iter().zip(&self.ranks).map(|(values, ranks)| extended(values, ranks));
         covariates.iter().map(|values| values[row]).chain(ranks).collect()
     }
 

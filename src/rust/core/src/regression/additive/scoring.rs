@@ -112,16 +112,19 @@ pub fn chance(log_odds: f64) -> f64 {
     logistic(log_odds.clamp(-15.0, 15.0))
 }
 
+/// The scores of the `log_odds` that each row is `above`.
+pub fn odds_scores(above: &[f64], log_odds: &[f64]) -> Scores {
+    let probs: Vec<f64> = log_odds.iter().map(|&it| chance(it)).collect();
+    let levers: Vec<f64> = probs.iter().map(|prob| (prob * (1.0 - prob)).sqrt()).collect();
+    let values = (0..probs.len()).map(|at| (above[at] - probs[at]) / levers[at]).collect();
+    Scores { values, levers: Some(levers), slope: 1.0, reach: LOG_REACH, sizes: Some(vec![1.0; probs.len()]) }
+}
+
 /// The logarithm of the odds that a row is `above`.
 pub fn log_odds(design: &Design, rows: &Rows, above: &[f64]) -> Fallible<Effect> {
     let share = rows.mean(above);
-    let scores = |values: &mut [f64]| {
-        let probs: Vec<f64> = values.iter().map(|&it| chance(it)).collect();
-        let levers: Vec<f64> = probs.iter().map(|prob| (prob * (1.0 - prob)).sqrt()).collect();
-        let values = (0..probs.len()).map(|at| (above[at] - probs[at]) / levers[at]).collect();
-        Scores { values, levers: Some(levers), slope: 1.0, reach: LOG_REACH, sizes: Some(vec![1.0; probs.len()]) }
-    };
-    Predictor::new(design, rows, vec![(share / (1.0 - share)).ln(); above.len()]).settle(scores)?.effect()
+    let start = vec![(share / (1.0 - share)).ln(); above.len()];
+    Predictor::new(design, rows, start).settle(|values| odds_scores(above, values))?.effect()
 }
 
 /// The `sizes` in units of the scales with these `logarithms`.
