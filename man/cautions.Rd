@@ -68,8 +68,10 @@ gives such a caution as a warning.
 \item \code{Crossing}, "curves cross": a higher level has a lower expectile here, which cannot be true. Try other terms.
 \item \code{NotConverged}, "fit did not converge": the model's fit did not converge, so its values may be off.
 \item \code{OutsideRange}, "outside the fitted range": the covariates lie outside the range in which the model can be trusted.
-\item \code{NewLevel}, "new level": a factor has a level that the data lack. It gets the pooled law, and an interval that allows for how much the levels differ. If it is not new, check its spelling.
-\item \code{SpreadAtom}, "many equal responses": a regression spreads out the many responses that have the least value.
+\item \code{LowerTail}, "lower tail not modelled": the lower tail changes with the covariates, and the model lets only the upper one do so. Low values can be far off, or impossible. For low extremes, fit the negative of the response.
+\item \code{NewLevel}, "new level": a factor has a level that the data lack. It gets the pooled law of a typical level, and an interval that allows for how much the levels differ. If it is not new, check its spelling.
+\item \code{SpreadAtom}, "many equal responses": a regression spreads out the many responses that have one value.
+\item \code{LogOffset}, "logarithm as offset": an offset is added to the response, so it cannot stand for an exposure.
 \item \code{Transformed}, "transformed response": a premium or a total is that of the response, such as a logarithm.
 \item \code{UnsureTime}, "unsure time": several columns could be the time, or the only one is that of something else.
 \item \code{UnreadTime}, "unread dates": a column looks like dates but cannot be read, so the rows keep their order.

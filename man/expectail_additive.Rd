@@ -13,26 +13,33 @@ covariates, and needs no tuning. Name each covariate plainly, as in \code{y ~ ag
 The response is a location plus a scale times a residual. The location and the logarithm of the scale are sums of
 terms:
 \itemize{
-\item A number gets a line and a smooth curve. Beyond the data both go on as a straight line, the interval widens, and
-the
-result is flagged. A number named in \code{cyclic} gets a periodic curve instead, so a trend needs a column of its own.
+\item A number gets a line and a smooth curve. Beyond the data both go on as a straight line, so a trend in the scale
+compounds. The interval then widens, and the result is flagged. A number named in \code{cyclic} gets a periodic curve
+instead, so a trend needs a column of its own.
 \item A factor gets an effect for each level, which is drawn towards the others the more, the fewer rows it has. So
-\code{y ~ site} is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law, a
-wider interval and a caution. One factor may have thousands of levels, and the others a few hundred in all.
+\code{y ~ site} is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law of a
+typical level, an interval that allows for how much the levels differ, and a caution. One factor may have
+thousands of levels, and the others a few hundred in all.
 \item Up to three pairs of covariates get a surface, if a test finds that their effects do not simply add. \code{a:b} in the
-formula asks for one.
+formula asks for one. A notable pair that is left out, such as one with a factor of over 32 levels, gets a caution.
 }
 
-The data choose how smooth each term is, and a term that explains little drops out. Above a threshold of the
-residuals, the chance of exceeding it, the scale of the excess and its tail index are sums of terms too. Those stay
-level beyond the data. No one threshold is right, so a case's quantiles are the mean of four fits: three with ever
-higher thresholds, and one in which all residuals have the same tail. A threshold needs 30 values above it. Each fit
-maps the residuals to one pooled sample, to which \code{method} is applied.
+The data choose how smooth each term is, and a term that explains little drops out. All do, if none stands out from
+chance. Above a threshold of the residuals, the chance of exceeding it, the scale of the excess and its tail index
+are sums of terms too. Those stay level beyond the data. No one threshold is right, so a case's quantiles are the
+mean of four fits: three with ever higher thresholds, and one in which all residuals have the same tail. A threshold
+needs 30 values above it. Each fit maps the residuals to one pooled sample, to which \code{method} is applied.
 
-Two kinds of data get more. If at least 5\% of the responses have the least value, as dry days or policies without a
-claim do, the chance of exceeding it has terms of its own, and all the above describes the other responses. And if
-positive responses come in short records, of under about 100 rows for each level, the model also tries effects that
-multiply, with a scale in proportion to the location (Dalrymple 1960). It keeps whichever predicts better.
+Two kinds of data get more:
+\itemize{
+\item If at least 5\% of the responses have the least value, as dry days or policies without a claim do, the chance of
+exceeding it has terms of its own. All the above then describes the other responses, and so do \code{fitted()} and
+\code{sigma()}. For a case's mean, use \code{mean(conditional_tail(fit, newdata))}. Give an exposure as a term, such as
+\code{log(exposure)}, and not as an offset, which only shifts the location.
+\item If positive responses come in short records, of under about 100 rows for a level, the model also tries effects that
+multiply, with a scale in proportion to the location (Dalrymple 1960). It keeps whichever predicts better, and the
+printed fit says so if the effects multiply.
+}
 }
 
 \section{Reading a fit}{
@@ -40,11 +47,13 @@ multiply, with a scale in proportion to the location (Dalrymple 1960). It keeps 
 The printed fit names the terms that matter. \code{summary()} adds the standard deviation of each term's effect over the
 rows, and has that table as its entry \code{terms}. For the \code{location} it is in the units of the response. For the
 \code{scale}, the \code{tail_scale} and a location that multiplies, it is on a log scale, so 0.1 means about 10\%. \code{tail_odds}
-and \code{occurrence} are logarithms of odds, and \code{tail_index} is a change in the index. A term matters if its Bayes
-factor is above 20. That takes the term's estimated variance as known, so it is a guide and not a test.
+and \code{occurrence} are logarithms of odds, and \code{tail_index} is a change in the index. A term matters if the data are 20
+times as likely with it as without. That takes the term's estimated variance as known, so it is a guide and not a
+test: among several idle terms, one passes in about one fit of seven.
 
 \code{plot()} draws a measure along each covariate that has an effect. \code{coef()} gives the coefficients of the columns of
-\code{model.matrix()}: the effects of a factor's levels, and those of each curve's splines, which mean little alone.
+\code{model.matrix()}, on the same scales: the effects of a factor's levels, and those of each curve's splines, which mean
+little alone.
 }
 
 \section{When not to trust it}{
@@ -52,18 +61,20 @@ factor is above 20. That takes the term's estimated variance as known, so it is 
 An interval allows for the error of the pooled tail, for that of every term, including those that dropped out, and
 for how much the four fits disagree. It covers on average over the cases, and less often where the effects are most
 extreme, since all of them are shrunk. That matters most where the tail index changes a lot: the heaviest tails then
-come out too light. Three covariates that act together, and jumps, are smoothed over. The fit is checked only for
-whether its residuals depend on the \code{weights}, or on each other in time. There is no bootstrap.
+come out too light. Three covariates that act together, and jumps, are smoothed over. There is no bootstrap.
 \code{vignette("conditional-risk")} has the measured errors and coverage.
+
+Only the upper tail has terms of its own. For low extremes, fit the negative of the response. A result has a caution
+if it concerns a lower tail that changes, or if the responses depend on the \code{weights}, or on each other in time.
 }
 
 \section{Method}{
 
 Curves are quadratic splines, penalised by their squared second derivative. The coefficients of each line, curve,
 surface or factor have a normal prior. Its variance is their sum of squares over their degrees of freedom (Schall
-1991), to which 1/2 is added for a line and 1 or 3/2 for the rest. That addition makes idle terms drop out. Each
-function is fitted to bounded scores, whose noise is measured, so no likelihood need be right. If the data have a
-time order, the noise allows for correlation in time.
+1991), to which between 1/2 and 3/2 is added. That addition makes idle terms drop out. Each function is fitted to
+bounded scores, whose noise is measured, so no likelihood need be right. If the data have a time order, the noise
+allows for correlation in time.
 }
 
 \examples{

@@ -5,6 +5,6 @@ cd "$(dirname "$0")/.."
 . tools/setup.sh
 
 need_basics
-need_r_packages actuar evd fGarch quantreg tseries
+need_r_packages actuar evd fGarch mgcv quantreg tseries
 install_package
 Rscript tools/bench/run.R "$@"

@@ -114,7 +114,7 @@ test_that("a tail may change where the body does not", {
 
 test_that("without a signal the terms drop out, and the estimate is that of no covariates", {
   set.seed(6)
-  runs <- replicate(20, {
+  runs <- replicate(40, {
     data <- cbind(uniform_data(1000, 4), g = sample(letters[1:5], 1000, TRUE), y = rlnorm(1000))
     fit <- additive(y ~ ., data)
     terms <- summary(fit)$terms
@@ -127,12 +127,12 @@ test_that("without a signal the terms drop out, and the estimate is that of no c
 
 test_that("beside a signal, most idle terms drop out", {
   set.seed(6)
-  shares <- replicate(20, {
+  shares <- replicate(100, {
     data <- transform(uniform_data(1000, 6), y = 3 * X1 + rnorm(1000))
     idle <- subset(summary(additive(y ~ ., data))$terms, term %in% paste0("X", 2:6))
     c(tapply(idle$size > 0, startsWith(idle$component, "tail"), mean), mean(idle$matters))
   })
-  expect_true(all(rowMeans(shares) < c(0.13, 0.13, 0.02)))
+  expect_true(all(rowMeans(shares) < c(0.07, 0.13, 0.02)))
 })
 
 test_that("pairs are found, up to three, and a formula may name one", {
@@ -148,6 +148,70 @@ test_that("pairs are found, up to three, and a formula may name one", {
   data$y <- data$y + 3 * data$X1 * data$X5
   expect_length(grep(":", names(sizes_of(additive(y ~ ., data), "location"))), 3)
   expect_length(grep(":", names(sizes_of(additive(y ~ . + X2:X1, data), "location"))), 4)
+})
+
+test_that("the chance of a loss has pairs too, and a trend within a pair goes on", {
+  set.seed(20)
+  data <- data.frame(age = runif(20000, 18, 80), sex = sample(c("f", "m"), 20000, TRUE))
+  chance <- function(rows) 0.1 + 0.3 * (rows$sex == "m") * exp(-(rows$age - 18) / 15)
+  data$y <- (runif(20000) < chance(data)) * rexp(20000)
+  new <- data.frame(age = 22, sex = c("f", "m"))
+  expect_close(tail_probability(conditional_tail(additive(y ~ age + sex, data), new), 0)$estimate, chance(new), 0.15)
+  data <- expand.grid(year = 1961:2020, site = c("a", "b", "c"))
+  data$y <- c(0.6, 0, -0.3)[data$site] * (data$year - 1960) + rnorm(180)
+  found <- suppressWarnings(quantiles(additive(y ~ year + site, data), data.frame(year = c(2020, 2050), site = "a"), 0.5))
+  expect_close(diff(found$estimate), 0.6 * 30, 0.2)
+})
+
+test_that("a pair that the model lacks is named in a caution", {
+  set.seed(21)
+  caution <- function(levels, spread = 2) {
+    data <- data.frame(x = runif(6000), g = factor(sample(levels, 6000, TRUE)))
+    data$y <- rnorm(levels, 0, spread)[data$g] * data$x + rnorm(6000)
+    quantiles(additive(y ~ x + g, data), data[1, ])$caution
+  }
+  expect_equal(c(caution(20), caution(100, 0)), c("", ""))
+  expect_match(caution(100), "lacks the interaction x:g")
+})
+
+test_that("a lower tail that changes has a caution, and expectiles do not jump at a half", {
+  set.seed(22)
+  data <- data.frame(g = gl(2, 2000), y = c(rnorm(2000), -rlnorm(2000)))
+  fit <- additive(y ~ g, data)
+  new <- data.frame(g = "1")
+  expect_equal(has_caution(quantiles(fit, new, c(0.001, 0.999))$caution, "LowerTail"), c(TRUE, FALSE))
+  expect_equal(has_caution(tail_probability(conditional_tail(fit, new), c(-3, 3))$caution, "LowerTail"), c(TRUE, FALSE))
+  expect_equal(quantiles(additive(as.double(g) * rnorm(4000) ~ g, data), new, 0.001)$caution, "")
+  data$y <- as.double(data$g) * rlnorm(4000, 0, 1.5)
+  expect_gt(diff(predict(additive(y ~ g, data), new, c(0.499, 0.5))$estimate), 0)
+})
+
+test_that("the lower limits of a mean stay below it", {
+  set.seed(10)
+  data <- data.frame(x = runif(2000), z = runif(2000))
+  data$y <- rexp(2000) * (1 + 3 * data$x)
+  found <- predict(additive(y ~ x + z, data), data[1:300, ], 0.99)
+  expect_lt(max(found$lower / found$estimate), 0.97)
+})
+
+test_that("an exposure as an offset or a weight, and an atom above the least value, have a caution", {
+  set.seed(23)
+  data <- data.frame(x = runif(5000), exposure = runif(5000, 0.05, 1))
+  data$y <- (runif(5000) < 0.3 * data$exposure) * rexp(5000, 0.01)
+  caution <- function(fit) quantiles(fit, data[1, ])$caution
+  expect_match(caution(additive(y ~ x + offset(log(exposure)), data)), "logarithm as offset")
+  expect_match(caution(tail_regression(y ~ x, data, "additive", weights = exposure)), "does not fit")
+  expect_equal(caution(tail_regression(y ~ x + log(exposure), data, "additive", weights = exposure)), "")
+  expect_match(caution(additive(c(-20, y[-1]) ~ x, data)), "responses are 0.*1 lie below")
+})
+
+test_that("a cycle is drawn for one period, and dates keep their kind", {
+  set.seed(24)
+  data <- data.frame(date = as.Date("1961-01-01") + 7 * 0:3078)
+  data$y <- 10 * sin(2 * pi * as.double(data$date) / 365.25) + rnorm(3079)
+  fit <- additive(y ~ date, data, cyclic = c(date = 365.25))
+  expect_close(range(term_curves(fit, 0.5)[[1]]$result$estimate), c(-10, 10), 0.03)
+  expect_refusal(predict(fit, data.frame(date = as.POSIXct("2005-04-01")), 0.99), "data", "fitted as Date")
 })
 
 test_that("a measure rises with its level, in any units and any order of the rows", {
@@ -208,12 +272,21 @@ test_that("500 sites of very different sizes are pooled, and a new one gets the 
   }
   # The residual of a lone row would show its site, and not the noise.
   expect_equal(length(fit$residuals), 6000 - sum(table(site) == 1))
-  # Sites that differ in their location alone keep effects that add, however skewed those are.
-  data <- data.frame(site = factor(site), y = 30 * levels[site] + exceeded(runif(6000)))
-  fit <- suppressWarnings(additive(y ~ site, data), "expectail_warning_convergence")
-  found <- quantiles(fit, data.frame(site = factor(seen)), 0.99)
-  expect_false(fit$multiplies)
-  expect_lt(sqrt(mean(log(found$estimate / (30 * levels[seen] + exceeded(0.01)))^2)), 0.2)
+  # Effects that add may be so skewed that a plain step of the scale would overshoot. Negative values cannot multiply.
+  data <- data.frame(site = factor(site), y = 30 * levels[site] + exceeded(runif(6000)) - 50)
+  found <- quantiles(suppressWarnings(additive(y ~ site, data)), data.frame(site = factor(seen)), 0.99)
+  expect_lt(sqrt(mean(log((found$estimate + 50) / (30 * levels[seen] + exceeded(0.01)))^2)), 0.3)
+})
+
+test_that("effects multiply only where that fits, also beside long records or a stray zero", {
+  set.seed(19)
+  noise <- function(n) 30 - 9 * log(rexp(n))
+  data <- data.frame(site = gl(40, 25))
+  expect_false(additive(30 * rlnorm(40, 0, 1.5)[site] + noise(1000) ~ site, data)$multiplies)
+  expect_true(additive(c(0, (rlnorm(40)[site] * noise(1000))[-1]) ~ site, data)$multiplies)
+  data <- data.frame(site = factor(rep(1:70, rep(c(8, 500), c(50, 20)))))
+  expect_true(additive(rlnorm(70)[site] * noise(10400) ~ site, data)$multiplies)
+  expect_false(additive(rlnorm(70)[site] * noise(10000) ~ site, data[-(1:400), , drop = FALSE])$multiplies)
 })
 
 test_that("a few factor levels do not let a row's own response into its tail", {
@@ -322,6 +395,7 @@ test_that("what the model cannot take gets a clear error", {
   for (model in c("additive", "linear")) expect_refusal(tail_regression(y ~ s(x), data, model), "data", "write x alone")
   expect_refusal(additive(y ~ poly(x, 2), data), "argument", "several columns")
   expect_refusal(additive(y ~ x:z:g, data), "argument", "more than two")
+  expect_refusal(additive(y ~ x + (1 | z), data), "argument", "lme4")
   expect_refusal(additive(y ~ 1, data), "argument", "no covariate")
   expect_refusal(additive(y ~ x + id, data), "data", "`id` has 500 levels")
   expect_refusal(additive(y ~ x * gl(100, 5), data), "data", "too many levels")
@@ -339,6 +413,9 @@ test_that("what the model cannot take gets a clear error", {
   expect_refusal(vcov(fit, "both"), "argument", "alone")
   expect_refusal(predict(fit, data.frame(x = 0.5, g = 1), 0.99), "data", "type")
   expect_warning(predict(fit, data.frame(x = 1.5, g = "1"), 0.99), class = "expectail_warning_range")
+  if (requireNamespace("car", quietly = TRUE)) {
+    for (use in list(car::Anova, car::vif, car::Boot)) expect_refusal(use(fit), "argument", "shrunk")
+  }
   withr::local_options(expectail.max_memory = 1e5)
   expect_refusal(additive(y ~ x, data), "limit", "rows")
   expect_refusal(conditional_tail(fit, combine = "mixture"), "limit", "combined rows")

@@ -114,3 +114,10 @@ test_that("one wild residual does not hide a tail that differs", {
     tail_regression(y ~ a, cases, robust = TRUE)$checks[3] < misfit_level
   })), 0.8)
 })
+
+test_that("a misfit that waves along a covariate is not too small to matter", {
+  set.seed(7)
+  data <- data.frame(x = runif(5000))
+  data$y <- sin(8 * pi * data$x) + rnorm(5000)
+  expect_true("Misfit" %in% model_cautions(tail_regression(y ~ x, data)))
+})

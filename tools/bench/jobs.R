@@ -38,6 +38,30 @@ regression_data <- function(n) {
   data.frame(y = rowSums(x) + (1 + abs(x[, 1])) * stats::rt(n, 5), x)
 }
 
+# A factor and seven numbers, of which two act together.
+additive_data <- function(n) {
+  data <- data.frame(matrix(stats::runif(7 * n), n), season = sample(c("dry", "wet"), n, TRUE))
+  data$y <- sin(4 * data$X1) + (data$season == "wet") + exp(data$X2 * data$X3) * stats::rt(n, 5)
+  data
+}
+
+# The data of the EVA 2023 challenge if they are at hand, else simulated ones as large.
+challenge_data <- function() {
+  path <- file.path(Sys.getenv("EXPECTAIL_SHARED"), "data", "covariates", "amaurot.csv")
+  if (!file.exists(path)) {
+    cat("EXPECTAIL_SHARED is not set: using simulated data in place of the EVA 2023 challenge.\n")
+    return(additive_data(21000))
+  }
+  data <- utils::read.csv(path)
+  data.frame(y = data$Y, data[-1])
+}
+
+# mgcv's formula for a smooth mean in every covariate of the `data`.
+smooth_formula <- function(data) {
+  covariates <- data[names(data) != "y"]
+  stats::reformulate(sprintf(ifelse(vapply(covariates, is.numeric, TRUE), "s(%s)", "%s"), names(covariates)), "y")
+}
+
 on_one_thread <- function(code) {
   old <- options(expectail.threads = 1)
   on.exit(options(old))
@@ -61,6 +85,7 @@ speed_jobs <- function(losses) {
   default <- peer("expectail", "extreme_expectile", function(run) run(losses, 0.9999), within = 2)
   claims <- stats::qlnorm(stats::ppoints(2000), 0, 1.2)[sample(2000)]
   cases <- regression_data(1e5)
+  challenge <- challenge_data()
   groups <- data.frame(symbol = rep(1:1000, each = 250), date = as.Date("2020-01-01") + 1:250, loss = million[1:250000])
   groups <- as_series(groups, series = "symbol")
   gapped <- replace(groups, "loss", replace(groups$loss, 100 + 250 * 0:999, NA))
@@ -137,6 +162,11 @@ speed_jobs <- function(losses) {
       function() expectile_regression(y ~ ., cases, 0.9),
       peer("stats", "lm", function(run) run(y ~ ., cases), within = 2),
       peer("quantreg", "rq", function(run) run(y ~ ., 0.9, cases, method = "fn"), faster = 10)
+    ),
+    "Additive regression, 21,000 rows, 8 covariates" = list(
+      function() tail_regression(y ~ ., challenge, "additive"),
+      peer("mgcv", "bam", function(run) run(smooth_formula(challenge), data = challenge), within = 1),
+      peer("mgcv", "bam", function(run) run(smooth_formula(challenge), data = challenge, discrete = TRUE), within = 1)
     ),
     "Bootstrap, 2,000 replicates" = threaded(function() extreme_expectile(losses, 0.9999, interval = "bootstrap")),
     "Study, 2,000 samples" = threaded(function() simulation_study("student", 1500, replicates = 2000)),

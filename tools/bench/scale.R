@@ -46,6 +46,7 @@ growth_jobs <- list(
   "ARMA(1,1)-GARCH(1,1) fit" = scaled(1500, arma_garch, garch_losses),
   "GARCH(1,1) fit" = scaled(1500, function(x) arma_garch(x, c(0, 0), include_mean = FALSE), garch_losses),
   "Single-index regression" = scaled(2000, function(x) tail_regression(y ~ a + b, x, "single_index"), index_data),
+  "Additive regression" = scaled(2e4, function(x) tail_regression(y ~ ., x, "additive"), additive_data),
   "Expectile regression" = scaled(1e5, function(x) expectile_regression(y ~ ., x, 0.9), regression_data),
   "Bootstrap" = scaled(1500, function(x) extreme_expectile(x, 0.9995, interval = "bootstrap")),
   "Study" = scaled(1500, function(n) simulation_study("student", n, replicates = 500), identity),

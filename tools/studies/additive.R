@@ -1,5 +1,5 @@
 # The error and the coverage of the additive regression, beside a linear one with a log link and beside no covariates.
-# The designs marked "other" had no part in choosing the model's constants.
+# The designs marked "other" had no part in choosing the model or its constants.
 source("tools/studies/common.R")
 set.seed(1)
 replicates <- replicate_count(100)
@@ -34,12 +34,12 @@ designs <- list(
   tanh = forest(function(x) (2 + tanh(2 * x$X1)) * (1 + x$X2 / 2)),
   quadratic = forest(function(x) 4 - x$X1^2 - 2 * x$X2^2),
   bell = forest(function(x) 1 + exp(-2 * (x$X1^2 + x$X2^2 - 1.5 * x$X1 * x$X2) / 0.4375) / sqrt(0.4375)),
-  "other: no signal" = design(2000, uniform(8), function(x, prob) stats::qlnorm(prob, lower.tail = FALSE)),
+  "no signal" = design(2000, uniform(8), function(x, prob) stats::qlnorm(prob, lower.tail = FALSE)),
   "other: linear" = design(2000, uniform(4), function(x, prob) 2 * x$X1 + exp(x$X2 / 2) * student(prob, 5)),
   "other: waves, short tail" = design(3000, uniform(3), function(x, prob) {
     sin(6 * x$X1) + (2 + cos(3 * x$X2)) * stats::qbeta(prob, 2, 4, lower.tail = FALSE)
   }),
-  "other: Pareto index" = design(5000, uniform(3), function(x, prob) prob^-(0.3 + 0.15 * x$X1)),
+  "Pareto index" = design(5000, uniform(3), function(x, prob) prob^-(0.3 + 0.15 * x$X1)),
   "other: log-normal claims" = design(5000, policies, function(x, prob) {
     stats::qlnorm(prob, 0.4 * log(x$value) + ((x$age - 50) / 40)^2 + 0.3 * (x$area < "c"), 1, lower.tail = FALSE)
   }),
@@ -55,7 +55,15 @@ designs <- list(
   "other: factor by number" = design(3000, function(n) cbind(uniform(2)(n), kind = sample(c("a", "b", "c"), n, TRUE)),
     function(x, prob) exp(x$X1 * ifelse(x$kind == "a", 0.6, -0.2)) * (2 + student(prob, 6))
   ),
-  "other: 500 sites" = region(function(data) data.frame(site = sample(unique(data$site), 100))),
+  "500 sites" = region(function(data) data.frame(site = sample(unique(data$site), 100))),
+  "other: 60 sites, a trend" = design(1500,
+    function(n) data.frame(site = as.character(sample(60, n, TRUE)), year = sample(50, n, TRUE)),
+    function(x, prob) (2 + sin(as.integer(x$site))) * (1 + x$year / 200) * (10 + 2 * gev(prob, -0.1)), 0.99
+  ),
+  "other: Weibull shape" = design(4000, uniform(5), function(x, prob) (2 + x$X1) * (-log(prob))^(0.9 + 0.3 * x$X2)),
+  "other: a jump, related covariates" = design(3000, function(n) uniform(4)(n) + stats::rnorm(n, 0, 0.6),
+    function(x, prob) 2 * (x$X1 > 0) + (1 + abs(x$X2)) * student(prob, 4)
+  ),
   "other: trend, 30 years on" = design(70, function(n) data.frame(year = 1950 + seq_len(n)),
     function(x, prob) 100 + 0.4 * (x$year - 1950) + 12 * gev(prob, 0.1), 0.99,
     cases = function(data) data.frame(year = 2050)
@@ -66,7 +74,8 @@ designs <- list(
 true_expectile <- function(design, cases) {
   probs <- stats::plogis(seq(-25, 12, 0.05))
   weights <- probs * (1 - probs)
-  values <- matrix(design$exceeded(cases[rep(seq_len(nrow(cases)), length(probs)), , drop = FALSE], rep(probs, each = nrow(cases))), nrow(cases))
+  rows <- cases[rep(seq_len(nrow(cases)), length(probs)), , drop = FALSE]
+  values <- matrix(design$exceeded(rows, rep(probs, each = nrow(cases))), nrow(cases))
   apply(values, 1, function(y) {
     stats::uniroot(function(at) sum(weights * abs(design$level - (y < at)) * (y - at)), range(y), tol = 1e-7)$root
   })
@@ -81,14 +90,16 @@ one_sample <- function(design) {
   truth <- design$exceeded(cases, 1 - design$level)
   tried <- function(code) tryCatch(suppressWarnings(code), expectail_error = function(error) NULL)
   error <- function(result) {
-    errors <- abs((result$estimate %||% NA) - truth) / (truth - design$exceeded(cases, 0.5))
+    estimate <- if (is.null(result)) NA else result$estimate
+    errors <- abs(estimate - truth) / (truth - design$exceeded(cases, 0.5))
     mean(pmin(errors, 1, na.rm = TRUE))
   }
   covers <- function(result, truth) if (is.null(result)) 0 else coverage_of(result, truth)
   fit <- tried(tail_regression(y ~ ., data, "additive", cyclic = design$cyclic))
   found <- if (!is.null(fit)) tried(predict(fit, cases, design$level, "quantile"))
   few <- utils::head(cases, 10)
-  linear <- if (design$n != 6000) {
+  # A linear model cannot fit a site of one row.
+  linear <- if (length(unique(data[["site"]])) < 100) {
     tried(predict(tail_regression(y ~ ., data, scale_link = "log"), cases, design$level, "quantile"))
   }
   c(
@@ -100,6 +111,5 @@ one_sample <- function(design) {
   )
 }
 
-`%||%` <- function(value, fallback) if (is.null(value)) fallback else value
 rows <- lapply(designs, function(design) rowMeans(replicate(replicates, one_sample(design))))
 show_table("Mean error of the quantile, coverage of 95% intervals, and their width", do.call(rbind, rows), digits = 2)

@@ -30,7 +30,11 @@ fn problem(args: &Args) -> Outcome<Problem<'_>> {
         _ => Kind::Factor(levels),
     };
     let kinds = args.counts("levels")?.into_iter().zip(args.numbers("periods")?).map(kind);
-    let from_zero = |name| Ok::<Vec<usize>, Failure>(args.optional(name, Args::counts)?.iter().flatten().map(|it| it - 1).collect());
+    let from_zero = |name| {
+        Ok::<Vec<usize>, Failure>(
+            args.optional(name, Args::counts)?.iter().flatten().map(|it| it - 1).collect(),
+        )
+    };
     let orders = from_zero("orders")?.chunks(response.len()).map(<[usize]>::to_vec).collect();
     Ok(Problem {
         covariates: kinds.zip(Design::new(args.numbers("x")?, response.len()).columns()).collect(),
@@ -49,7 +53,11 @@ fn rs_additive(args: List) -> Robj {
         let (found, mut state) = (problem(&args.nested("problem")?)?.fit()?, Vec::new());
         found.model.write(&mut state);
         let parts = found.model.parts();
-        let terms = || parts.iter().flat_map(|part| part.terms.iter().zip(&part.effect.terms).map(move |it| (part.name, it)));
+        let terms = || {
+            parts
+                .iter()
+                .flat_map(|part| part.terms.iter().zip(&part.effect.terms).map(move |it| (part.name, it)))
+        };
         let table = Record::new()
             .with("part", terms().map(|it| it.0).collect::<Vec<&str>>())
             .counts("first", terms().map(|(_, (term, _))| term.0[0] + 1))
@@ -101,7 +109,10 @@ fn rs_additive_errors(args: List) -> Robj {
         let model = restored(args)?;
         let errors = |part: &Part| {
             let loadings = by_columns(part.effect.loadings[0].len(), part.effect.loadings.concat());
-            (part.name, Record::new().with("loadings", loadings).with("own", part.effect.own.clone()).finish())
+            (
+                part.name,
+                Record::new().with("loadings", loadings).with("own", part.effect.own.clone()).finish(),
+            )
         };
         Ok(Value::List(model.parts()[..2].iter().map(errors).collect()))
     })

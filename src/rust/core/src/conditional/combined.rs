@@ -122,7 +122,8 @@ pub fn quantiles(combination: Combination, cases: &[(Case, &Curve)], probs: &[f6
     let solve = |&prob: &f64| {
         checkpoint();
         let each = combination.each(prob, cases.len());
-        let own: Vec<f64> = cases.iter().map(|(case, law)| case.location + case.scale * law.quantile(each)).collect();
+        let own: Vec<f64> =
+            cases.iter().map(|(case, law)| case.location + case.scale * law.quantile(each)).collect();
         let (low, high) = range(&own);
         if !(high - low).is_normal() {
             return high;

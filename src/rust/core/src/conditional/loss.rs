@@ -58,7 +58,8 @@ impl Conditional<'_> {
             }
             Loss::Combined(..) | Loss::Own(..) => {
                 let mut sides = [false, true].map(|lower| {
-                    let probs: Vec<f64> = levels.iter().filter(|it| it.lower == lower).map(|it| it.prob).collect();
+                    let probs: Vec<f64> =
+                        levels.iter().filter(|it| it.lower == lower).map(|it| it.prob).collect();
                     let rows = by_k(ks, |k| match request.measure {
                         _ if probs.is_empty() => (0, Vec::new()),
                         Measure::QUANTILE => self.quantiles(k, lower, &probs),
@@ -86,7 +87,14 @@ impl Conditional<'_> {
                 own::endpoints(laws, &self.request, k)
             } else {
                 let (k, row) = self.request.endpoint_rows(self.fitted.innovations(), k)[0];
-                (k, self.fitted.cases.iter().map(|case| case.of_row(row, self.request.confidence.level)).collect())
+                (
+                    k,
+                    self.fitted
+                        .cases
+                        .iter()
+                        .map(|case| case.of_row(row, self.request.confidence.level))
+                        .collect(),
+                )
             };
             let highest = |a: Estimate, b: Estimate| if b.value > a.value { b } else { a };
             let rows: Vec<Estimate> = match self.loss {
@@ -167,9 +175,9 @@ impl Conditional<'_> {
                 let own = Own::new(laws, &request, k, lower);
                 return (own.k, own.each_law(steps, |position, trace| work(position, &trace)));
             }
-            Loss::Own(laws, Some(combination)) if !lower => {
-                nodes_above(combination.prob(&(0..laws.count()).map(|case| laws.mass(case)).collect::<Vec<f64>>()))
-            }
+            Loss::Own(laws, Some(combination)) if !lower => nodes_above(
+                combination.prob(&(0..laws.count()).map(|case| laws.mass(case)).collect::<Vec<f64>>()),
+            ),
             Loss::Total(_) => nodes(TOTAL_REACH),
             _ => nodes(REACH),
         };
@@ -187,8 +195,7 @@ impl Conditional<'_> {
     /// The k, and the quantiles at the tail probabilities `probs` of the loss, which is reflected if `lower`. Where the
     /// cases are not combined, they are those of each case's own law, or else those of the residuals that all share.
     fn quantiles(&self, k: Option<&[usize]>, lower: bool, probs: &[f64]) -> (usize, Vec<Estimate>) {
-        let (request, sign) =
-            (self.quantile_request(), if lower { -1.0 } else { 1.0 });
+        let (request, sign) = (self.quantile_request(), if lower { -1.0 } else { 1.0 });
         match self.loss {
             Loss::Each(_) => self.fitted.quantiles(&request, k, lower, probs),
             Loss::Total(horizon) => {
@@ -207,7 +214,8 @@ impl Conditional<'_> {
             }
             Loss::Own(laws, combination) => {
                 let own = Own::new(laws, &request, k, lower);
-                let found = combination.map_or_else(|| Ok(own.each_quantile(probs)), |it| own.combined(it, probs));
+                let found =
+                    combination.map_or_else(|| Ok(own.each_quantile(probs)), |it| own.combined(it, probs));
                 (own.k, found.unwrap_or_else(|reason| vec![Estimate::missing(reason); probs.len()]))
             }
             Loss::Combined(combination, variance) => {

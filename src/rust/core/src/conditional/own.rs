@@ -44,11 +44,16 @@ impl<'a> Own<'a> {
     pub fn new(laws: &'a dyn OwnLaws, request: &'a Request, k: Option<&[usize]>, lower: bool) -> Self {
         let (probs, samples) = (nodes(REACH), laws.samples());
         let traced = |at: usize| {
-            let fitted = Fitted { residuals: samples[at % samples.len()].to_vec(), censoring: None, cases: Vec::new() };
+            let fitted = Fitted {
+                residuals: samples[at % samples.len()].to_vec(),
+                censoring: None,
+                cases: Vec::new(),
+            };
             let (k, rows) = fitted.quantiles(request, k, at >= samples.len(), &probs);
             (k, Trace::new(&probs, rows, f64::NEG_INFINITY, &request.confidence))
         };
-        let (ks, pooled): (Vec<usize>, _) = map(samples.len() << usize::from(lower), 1 << 20, traced).into_iter().unzip();
+        let (ks, pooled): (Vec<usize>, _) =
+            map(samples.len() << usize::from(lower), 1 << 20, traced).into_iter().unzip();
         Own { laws, request, lower, pooled, k: ks[ks.len() - samples.len()] }
     }
 
@@ -60,9 +65,12 @@ impl<'a> Own<'a> {
                 true => (sample + self.pooled.len() / 2, 1.0 - prob, -1.0),
                 false => (sample, prob, 1.0),
             };
-            self.pooled[at].as_ref().map_or_else(|&it| Estimate::missing(it), |it| it.quantile_row(prob).transformed(0.0, sign))
+            self.pooled[at]
+                .as_ref()
+                .map_or_else(|&it| Estimate::missing(it), |it| it.quantile_row(prob).transformed(0.0, sign))
         };
-        let rows = self.laws.quantiles(case, &probs.iter().map(|&it| turned(it)).collect::<Vec<f64>>(), &pooled);
+        let rows =
+            self.laws.quantiles(case, &probs.iter().map(|&it| turned(it)).collect::<Vec<f64>>(), &pooled);
         rows.into_iter().map(|row| row.transformed(0.0, sign)).collect()
     }
 
@@ -72,7 +80,11 @@ impl<'a> Own<'a> {
     }
 
     /// What `work` makes of the position and the trace of each case. It takes about so many `steps`.
-    pub fn each_law<T: Send>(&self, steps: usize, work: impl Fn(usize, Trace<'a>) -> T + Sync) -> Vec<Fallible<T>> {
+    pub fn each_law<T: Send>(
+        &self,
+        steps: usize,
+        work: impl Fn(usize, Trace<'a>) -> T + Sync,
+    ) -> Vec<Fallible<T>> {
         let of_case = |case: usize| {
             let mut probs = nodes_above(self.laws.mass(case));
             if self.lower {
@@ -83,7 +95,9 @@ impl<'a> Own<'a> {
                 probs.extend(nodes(REACH).into_iter().filter(|&prob| prob < 0.9 * last));
             }
             let rows = self.quantiles(case, &probs);
-            isolated(|| Ok(work(case, Trace::new(&probs, rows, f64::NEG_INFINITY, &self.request.confidence)?)))
+            isolated(|| {
+                Ok(work(case, Trace::new(&probs, rows, f64::NEG_INFINITY, &self.request.confidence)?))
+            })
         };
         map(self.laws.count(), 100 * (QUANTILE_COST + steps), of_case)
     }
@@ -91,7 +105,8 @@ impl<'a> Own<'a> {
     /// The quantiles of the cases' `combination`. Its limits take the errors of all cases to go together.
     pub fn combined(&self, combination: Combination, probs: &[f64]) -> Fallible<Vec<Estimate>> {
         let traces = self.each_law(0, |_, trace| trace).into_iter().collect::<Fallible<Vec<Trace>>>()?;
-        let limits: Fallible<Vec<&[Curve; 2]>> = traces.iter().map(|it| it.limits.as_ref().map_err(|&it| it)).collect();
+        let limits: Fallible<Vec<&[Curve; 2]>> =
+            traces.iter().map(|it| it.limits.as_ref().map_err(|&it| it)).collect();
         let found = map(if limits.is_ok() { 3 } else { 1 }, 200 * traces.len() * probs.len(), |part| {
             let law = |case: usize| match &limits {
                 Ok(limits) if part > 0 => &limits[case][part - 1],
@@ -128,7 +143,8 @@ pub fn nodes_above(mass: f64) -> Vec<f64> {
 
 /// The k, and the right endpoint of each case.
 pub fn endpoints(laws: &dyn OwnLaws, request: &Request, k: Option<&[usize]>) -> (usize, Vec<Estimate>) {
-    let pooled: Vec<_> = laws.samples().into_iter().map(|sample| request.endpoint_rows(sample, k)[0]).collect();
+    let pooled: Vec<_> =
+        laws.samples().into_iter().map(|sample| request.endpoint_rows(sample, k)[0]).collect();
     let of_case = |case: usize| laws.quantiles(case, &[0.0], &|sample, _| pooled[sample].1)[0];
     (pooled[0].0, map(laws.count(), 4 * QUANTILE_COST, of_case))
 }

@@ -60,12 +60,7 @@ pub struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     /// The `rows` are the quantiles at the `probs`.
-    pub fn new(
-        probs: &[f64],
-        rows: Vec<Estimate>,
-        floor: f64,
-        confidence: &'a Confidence,
-    ) -> Fallible<Self> {
+    pub fn new(probs: &[f64], rows: Vec<Estimate>, floor: f64, confidence: &'a Confidence) -> Fallible<Self> {
         rows[0].defined()?;
         let finite = || rows.iter().filter(|row| row.status != Status::Overflow);
         finite().try_for_each(|row| row.defined().map(|_| ()))?;
@@ -97,7 +92,9 @@ impl<'a> Trace<'a> {
     pub fn quantile_row(&self, prob: f64) -> Estimate {
         let row = self.row_near(Ok(self.estimated.quantile(prob)), prob);
         match &self.limits {
-            Ok([lower, upper]) => Estimate { lower: lower.quantile(prob), upper: upper.quantile(prob), ..row },
+            Ok([lower, upper]) => {
+                Estimate { lower: lower.quantile(prob), upper: upper.quantile(prob), ..row }
+            }
             Err(reason) => row.without_interval(*reason),
         }
     }

@@ -36,7 +36,8 @@ impl Misfit {
     pub fn along(pattern: &[f64], by_chance: f64, residuals: &[f64], floor: f64) -> Misfit {
         let spread = (dot(pattern, pattern) / pattern.len() as f64).sqrt();
         let between = |(low, high): (f64, f64)| {
-            let rows = residuals.iter().zip(pattern).filter(|it| *it.1 > low * spread && *it.1 < high * spread);
+            let rows =
+                residuals.iter().zip(pattern).filter(|it| *it.1 > low * spread && *it.1 < high * spread);
             let mut part: Vec<f64> = rows.map(|it| *it.0).collect();
             let count = part.len() as f64;
             let level =

@@ -11,8 +11,8 @@
 //! sets, families of laws and steady tails. `vignette("which-method")` says which, and gives the results on others
 //! that were kept aside.
 
-use crate::numerics::special::logistic;
 use crate::numerics::linear::{square, Cholesky};
+use crate::numerics::special::logistic;
 
 /// The number of pieces between the maximum and the limit, and the rarity that each spans. They
 /// reach levels a thousand times rarer than the data do.

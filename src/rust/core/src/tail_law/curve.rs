@@ -47,7 +47,11 @@ impl Curve {
 
     /// The same with an index of at `most` this in its last piece.
     pub fn no_heavier(mut self, most: f64) -> Curve {
-        self.pieces.iter_mut().rev().take(1).for_each(|piece| piece.1.fit.gamma = piece.1.fit.gamma.min(most));
+        self.pieces
+            .iter_mut()
+            .rev()
+            .take(1)
+            .for_each(|piece| piece.1.fit.gamma = piece.1.fit.gamma.min(most));
         self
     }
 

@@ -82,7 +82,8 @@ impl Fitted {
     /// any law: its entropy comes from the gaps between their quantiles (Vasicek 1976).
     fn surprise(&self, response: &[f64]) -> f64 {
         let case = |row: usize| self.body.case([0, 1].map(|part| self.left_out[part][row]));
-        let residuals = sorted(&(0..response.len()).map(|row| case(row).residual(response[row])).collect::<Vec<f64>>());
+        let residuals =
+            sorted(&(0..response.len()).map(|row| case(row).residual(response[row])).collect::<Vec<f64>>());
         let cut = |part: usize| residuals[(2 * part + 1) * residuals.len() / (2 * ENTROPY_PARTS + 2)];
         let gaps: Vec<f64> = (0..ENTROPY_PARTS).map(|part| (cut(part + 1) - cut(part)).ln()).collect();
         mean(&gaps) + mean(&(0..response.len()).map(|row| case(row).scale.ln()).collect::<Vec<f64>>())
@@ -101,7 +102,8 @@ impl Setting<'_> {
         }
         // A stray zero counts as half the least other response.
         let least = response.iter().copied().filter(|&it| it > 0.0).fold(f64::INFINITY, f64::min) / 2.0;
-        let multiplied = self.body_of(&response.iter().map(|it| it.max(least).ln()).collect::<Vec<f64>>(), true);
+        let multiplied =
+            self.body_of(&response.iter().map(|it| it.max(least).ln()).collect::<Vec<f64>>(), true);
         Ok(multiplied.ok().filter(|it| it.surprise(response) < added.surprise(response)).unwrap_or(added))
     }
 
@@ -112,7 +114,12 @@ impl Setting<'_> {
         require(unit > 0.0, Status::Constant)?;
         let standard: Vec<f64> = response.iter().map(|it| (it - centre) / unit).collect();
         let fit = |design: &Design, first: Option<Fitted>| {
-            alternate(design, self.rows, &standard, first.map_or([0, 1].map(|_| vec![0.0; standard.len()]), |it| it.values))
+            alternate(
+                design,
+                self.rows,
+                &standard,
+                first.map_or([0, 1].map(|_| vec![0.0; standard.len()]), |it| it.values),
+            )
         };
         // Ranks have the variance 1/12.
         let score = |values: &[f64]| ranks(values).iter().map(|rank| 12f64.sqrt() * (rank - 0.5)).collect();
@@ -127,7 +134,8 @@ impl Setting<'_> {
             found.residuals.iter_mut().zip(scales).for_each(|(it, scale)| *it = box_cox(*it, scale));
         }
         let Body { location, log_scale, .. } = found.body;
-        let (location, log_scale) = (location.transformed(centre, unit), log_scale.transformed(unit.ln(), 1.0));
+        let (location, log_scale) =
+            (location.transformed(centre, unit), log_scale.transformed(unit.ln(), 1.0));
         Ok(Fitted { body: Body { location, log_scale, multiplies, ..found.body }, missed, ..found })
     }
 }
@@ -143,7 +151,9 @@ fn mean_size(rows: &Rows, residuals: &[f64]) -> f64 {
 /// Takes steps for the location and the log-scale in turn, from their values at the `start`.
 fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2]) -> Fallible<Fitted> {
     let [mut location, mut scale] = start.map(|values| Predictor::new(design, rows, values));
-    let residuals = |location: &Predictor, log_scales: &[f64]| rescaled(&difference(response, &location.values), log_scales);
+    let residuals = |location: &Predictor, log_scales: &[f64]| {
+        rescaled(&difference(response, &location.values), log_scales)
+    };
     // A row draws its own location towards it, which narrows its residual by the root of one less its leverage.
     let widened = |residuals: &[f64], location: &Predictor| {
         let widen = |(it, leverage): (&f64, &f64)| it / (1.0 - leverage).sqrt();
@@ -154,24 +164,36 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
         let plain = residuals(&location, &scale.values);
         let corner = CORNER * mean_size(rows, &plain);
         let damping: Vec<f64> = plain.iter().map(|it| (1.0 + (it / corner).powi(2)).sqrt().recip()).collect();
-        let (values, slope) = (product(&plain, &damping), rows.mean(&product(&damping, &product(&damping, &damping))));
-        let (sizes, levers) = (widened(&values, &location), Some(scale.values.iter().map(|it| (-it).exp()).collect()));
-        let shifted = location.step(Scores { values, levers, slope, reach: f64::INFINITY, sizes: Some(sizes.clone()) })?;
+        let (values, slope) =
+            (product(&plain, &damping), rows.mean(&product(&damping, &product(&damping, &damping))));
+        let (sizes, levers) =
+            (widened(&values, &location), Some(scale.values.iter().map(|it| (-it).exp()).collect()));
+        let shifted = location.step(Scores {
+            values,
+            levers,
+            slope,
+            reach: f64::INFINITY,
+            sizes: Some(sizes.clone()),
+        })?;
 
-        let spreads: Vec<f64> = widened(&residuals(&location, &scale.values), &location).iter().map(|it| it.abs()).collect();
+        let spreads: Vec<f64> =
+            widened(&residuals(&location, &scale.values), &location).iter().map(|it| it.abs()).collect();
         let law = GpFit { gamma: LEAST_INDEX, scale: mean_size(rows, &spreads) };
         scale.values.iter_mut().for_each(|it| *it += law.scale.ln());
         // A residual says as much about its scale as its location leaves free.
-        let levers = are_short(&location.leverages).then(|| location.leverages.iter().map(|it| 1.0 - it).collect());
+        let levers =
+            are_short(&location.leverages).then(|| location.leverages.iter().map(|it| 1.0 - it).collect());
         let scores = Scores { levers, ..scale_scores(rows, &spreads, law) };
-        correlation = dot(&sizes, &scores.values) / (dot(&sizes, &sizes) * dot(&scores.values, &scores.values)).sqrt();
+        correlation =
+            dot(&sizes, &scores.values) / (dot(&sizes, &sizes) * dot(&scores.values, &scores.values)).sqrt();
         converged = scale.step(scores)?.max(shifted) < SETTLED && step > 0;
         if converged {
             break;
         }
     }
     // A large residual raises its own scale, which would thin the tail. Leaving it out would thicken the tail by as much.
-    let halfway: Vec<f64> = scale.values.iter().zip(&scale.left_out).map(|(with, without)| (with + without) / 2.0).collect();
+    let halfway: Vec<f64> =
+        scale.values.iter().zip(&scale.left_out).map(|(with, without)| (with + without) / 2.0).collect();
     let (basis, log_scale) = (design.basis.clone(), scale.effect()?);
     Ok(Fitted {
         body: Body { basis, location: location.effect()?, log_scale, multiplies: false, correlation },

@@ -10,8 +10,10 @@ use crate::stored::stored;
 /// The most half waves of a surface along each of its covariates.
 const SURFACE_WAVES: usize = 5;
 
-/// The usual sparsity of any group but a line. A group that can take many shapes fits noise more easily than a line.
-const SPARSITY: f64 = 1.0;
+/// The sparsity of a line that is the only term. It drops out if it is within about two standard errors of zero.
+pub const LINE_SPARSITY: f64 = 0.5;
+/// That of any other group, which can take many shapes and so fits noise more easily.
+const SHAPE_SPARSITY: f64 = 1.0;
 
 /// The position of a basis function, and its height at one row.
 pub type Entry = (usize, f64);
@@ -115,8 +117,8 @@ pub struct Design {
     pub groups: Vec<(usize, usize)>,
     /// The sums of products under the rows' own weights.
     pub gram: Gram,
-    /// How much a curve, a surface or a factor must explain to stay in a fit.
-    pub sparsity: f64,
+    /// How much a line must explain to stay in a fit, and how much any other group.
+    pub sparsity: [f64; 2],
 }
 
 impl Design {
@@ -136,7 +138,8 @@ impl Design {
             columns: vec![Column { group: 0, start: 0, coefficients: vec![1.0] }],
             groups: Vec::new(),
             gram: Gram { columns: Vec::new(), levels: Vec::new() },
-            sparsity: SPARSITY,
+            // The more terms there are, the more lines pass by chance.
+            sparsity: [SHAPE_SPARSITY.min(LINE_SPARSITY * (basis.terms.len() as f64).cbrt()), SHAPE_SPARSITY],
             basis,
             entries,
         };
@@ -159,7 +162,7 @@ impl Design {
         design
     }
 
-    pub fn with_sparsity(self, sparsity: f64) -> Self {
+    pub fn with_sparsity(self, sparsity: [f64; 2]) -> Self {
         Design { sparsity, ..self }
     }
 

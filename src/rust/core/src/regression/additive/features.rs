@@ -37,9 +37,12 @@ pub struct Features {
 impl Features {
     /// The ranks are those among the `rows`.
     pub fn new(covariates: &[(Kind, &[f64])], rows: &Rows) -> Self {
-        let ranks = |&(kind, values): &(Kind, &[f64])| matches!(kind, Kind::Number).then(|| Ranks::new(&rows.gather(values)));
+        let ranks = |&(kind, values): &(Kind, &[f64])| {
+            matches!(kind, Kind::Number).then(|| Ranks::new(&rows.gather(values)))
+        };
         let ranks: Vec<Option<Ranks>> = covariates.iter().map(ranks).collect();
-        let ranked = covariates.iter().zip(&ranks).map(|(it, ranks)| it.1.iter().map(|&it| rank(ranks, it)).collect());
+        let ranked =
+            covariates.iter().zip(&ranks).map(|(it, ranks)| it.1.iter().map(|&it| rank(ranks, it)).collect());
         let columns = covariates.iter().map(|it| it.1.to_vec()).chain(ranked).collect();
         Features { kinds: covariates.iter().map(|it| it.0).collect(), ranks, columns }
     }

@@ -74,7 +74,11 @@ impl Additive {
         let columns: Vec<&[f64]> = covariates.columns().collect();
         let mut matrix = Array2::zeros((columns[0].len(), self.body.basis.width()));
         for (row, mut heights) in matrix.outer_iter_mut().enumerate() {
-            self.body.basis.row(&self.features(&columns, row)).into_iter().for_each(|(at, height)| heights[at] = height);
+            self.body
+                .basis
+                .row(&self.features(&columns, row))
+                .into_iter()
+                .for_each(|(at, height)| heights[at] = height);
         }
         matrix
     }
@@ -97,7 +101,11 @@ impl Cases<'_> {
         });
         // The tail's terms stay level beyond the data.
         let (values, ranks) = features.split_at_mut(self.covariates.len());
-        ranks.iter_mut().zip(values).zip(&model.ranks).for_each(|((it, value), ranks)| *it = rank(ranks, *value));
+        ranks
+            .iter_mut()
+            .zip(values)
+            .zip(&model.ranks)
+            .for_each(|((it, value), ranks)| *it = rank(ranks, *value));
         features.extend(model.fitted_ranks.iter().zip(fitted).map(|(ranks, it)| ranks.of(it)));
         let [location, scale] = [&body.location, &body.log_scale].map(|effect| error(effect, &row));
         let (case, tail) = (self.fitted[position], model.tail.row(&features));
@@ -113,9 +121,16 @@ impl Cases<'_> {
         };
         // The scale's own variance is added on the scale of logarithms.
         let error = FitError([location * location, body.correlation * scale * location * case.scale, 0.0]);
-        let (error, factor_margin) = if body.multiplies { (case.error, Some(critical * location)) } else { (error, None) };
+        let (error, factor_margin) =
+            if body.multiplies { (case.error, Some(critical * location)) } else { (error, None) };
         let readings = model.readings.iter().map(of_reading).collect();
-        Effects { case: Case { error, ..case }, scale_margin: critical * scale, factor_margin, odds, readings }
+        Effects {
+            case: Case { error, ..case },
+            scale_margin: critical * scale,
+            factor_margin,
+            odds,
+            readings,
+        }
     }
 
     /// The residual that is exceeded with probability `prob`: the mean of the readings' values on the scale of their
@@ -134,7 +149,8 @@ impl Cases<'_> {
                 gap(change, if of_odds { at(change).value } else { row.value }).min(f64::MAX)
             };
             let squares: f64 = changes.moved.iter().filter(|_| limits).map(of_error).sum();
-            let [below, above] = [row.lower, row.upper].map(|it| if limits { squares + gap(own, it) } else { 0.0 });
+            let [below, above] =
+                [row.lower, row.upper].map(|it| if limits { squares + gap(own, it) } else { 0.0 });
             let base = first.get_or_insert((row, centre)).1;
             let terms = [centre - base, (centre - base).powi(2), below, above, row.gamma + changes.heavier];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term / effects.readings.len() as f64);
@@ -187,16 +203,22 @@ impl OwnLaws for Cases<'_> {
     }
 
     fn mass(&self, case: usize) -> f64 {
-        let odds = self.model.atom.as_ref().map(|atom| {
-            atom.odds.at(&atom.basis.row(&self.model.features(&self.covariates, case)))
-        });
+        let odds = self
+            .model
+            .atom
+            .as_ref()
+            .map(|atom| atom.odds.at(&atom.basis.row(&self.model.features(&self.covariates, case))));
         odds.map_or(1.0, logistic)
     }
 
     fn quantiles(&self, case: usize, probs: &[f64], pooled: &Pooled) -> Vec<Estimate> {
         let effects = self.effects(case);
         let unsure = Caution::UnsureScale.when(effects.scale_margin > MOST_SCALE_ERROR * self.critical());
-        let atom = self.model.atom.as_ref().map(|it| self.response(&effects, pooled, 0.5, None).transformed(it.value, 0.0));
+        let atom = self
+            .model
+            .atom
+            .as_ref()
+            .map(|it| self.response(&effects, pooled, 0.5, None).transformed(it.value, 0.0));
         let rows = probs.iter().map(|&prob| self.response(&effects, pooled, prob, atom));
         rows.map(|row| row.with_value(|| row.value).with_cautions(unsure)).collect()
     }

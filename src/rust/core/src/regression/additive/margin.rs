@@ -158,7 +158,11 @@ impl Ranks {
     /// How far a `value` lies beyond the sample, in lengths of its range. It is negative below the sample.
     pub fn beyond(&self, value: f64) -> f64 {
         let (first, last) = (self.points[0], self.points[self.points.len() - 1]);
-        if first < last { (value - value.clamp(first, last)) / (last - first) } else { 0.0 }
+        if first < last {
+            (value - value.clamp(first, last)) / (last - first)
+        } else {
+            0.0
+        }
     }
 
     pub fn of(&self, value: f64) -> f64 {

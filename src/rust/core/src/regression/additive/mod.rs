@@ -35,7 +35,7 @@ pub use rows::Rows;
 
 use self::atom::Atom;
 use self::body::Body;
-use self::design::{Basis, Design, Term};
+use self::design::{Basis, Design, Term, LINE_SPARSITY};
 use self::features::{alone, rank, Features};
 use self::margin::Ranks;
 use self::pairs::Setting;
@@ -62,7 +62,8 @@ const CLEAR_EVIDENCE: f64 = 20.0;
 /// The fewest values from which a tail's effects are fitted.
 const LEAST_IN_TAIL: usize = 30;
 /// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
-const TAIL_SPARSITY: f64 = 1.5;
+/// A line need not, since the mean over the readings shrinks it again.
+const TAIL_SPARSITY: [f64; 2] = [LINE_SPARSITY, 1.5];
 
 /// What a model is fitted to.
 pub struct Problem<'a> {
@@ -110,7 +111,8 @@ impl Problem<'_> {
     pub fn fit(&self) -> Fallible<Fitted> {
         let rows = self.rows.subset(|at| self.rows.weights[at] > 0.0);
         let found = self.fit_to(&rows)?;
-        let evidence: Vec<f64> = found.model.parts().iter().flat_map(|it| &it.effect.terms).map(|it| it.1).collect();
+        let evidence: Vec<f64> =
+            found.model.parts().iter().flat_map(|it| &it.effect.terms).map(|it| it.1).collect();
         if range(&evidence).1 > (CHANCE_EVIDENCE * evidence.len() as f64).ln() {
             return Ok(found);
         }
@@ -129,8 +131,10 @@ impl Problem<'_> {
             true => setting(all).atom(&all.gather(self.response)).map(|it| (Some(it.0), it.1, it.2))?,
             false => (None, Vec::new(), 1.0),
         };
-        let rows = &all.subset(|at| !atom.as_ref().is_some_and(|it| self.response[all.numbers[at]] == it.value));
-        let (setting, net) = (setting(rows), difference(&rows.gather(self.response), &rows.gather(self.offsets)));
+        let rows =
+            &all.subset(|at| !atom.as_ref().is_some_and(|it| self.response[all.numbers[at]] == it.value));
+        let (setting, net) =
+            (setting(rows), difference(&rows.gather(self.response), &rows.gather(self.offsets)));
         let found = setting.body(&net, self.offsets.iter().all(|&it| it == 0.0))?;
         missed.extend(found.missed.iter().cloned());
 
@@ -139,15 +143,19 @@ impl Problem<'_> {
             // A function of one term adds no direction. And in a short record the largest responses raise the fitted
             // values, so that a tail would seem to depend on those.
             let (ranks, margin) = features.add_ranks(values, rows);
-            let is_new = effect.terms.iter().filter(|term| term.0 > 0.0).count() > 1 && !found.has_short_records();
+            let is_new =
+                effect.terms.iter().filter(|term| term.0 > 0.0).count() > 1 && !found.has_short_records();
             margins.extend(margin.filter(|_| is_new));
             ranks
         };
-        let fitted_ranks = found.values.iter().zip([&found.body.location, &found.body.log_scale]).map(added).collect();
-        let residuals: Vec<f64> = (0..net.len()).filter(|&at| found.shows_noise(at)).map(|at| found.residuals[at]).collect();
+        let fitted_ranks =
+            found.values.iter().zip([&found.body.location, &found.body.log_scale]).map(added).collect();
+        let residuals: Vec<f64> =
+            (0..net.len()).filter(|&at| found.shows_noise(at)).map(|at| found.residuals[at]).collect();
         require(residuals.len() > 1, Status::ScaleNotPositive)?;
         let rows = rows.subset(|at| found.shows_noise(at));
-        let tail = Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_sparsity(TAIL_SPARSITY);
+        let tail =
+            Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_sparsity(TAIL_SPARSITY);
         let readings = readings(&tail, &features.columns, &rows, &residuals)?;
         let mut checks = checks::of_weights(&residuals, &rows.weights);
         if weights_p_value < checks[0].p_value {
@@ -156,7 +164,14 @@ impl Problem<'_> {
         Ok(Fitted {
             lower_tail_changes: lower_tail_changes(&tail, &rows, &residuals),
             missed: missed.iter().flatten().map(|margin| margin.0 - self.covariates.len()).collect(),
-            model: Additive { ranks: features.ranks, fitted_ranks, atom, body: found.body, tail: tail.basis, readings },
+            model: Additive {
+                ranks: features.ranks,
+                fitted_ranks,
+                atom,
+                body: found.body,
+                tail: tail.basis,
+                readings,
+            },
             checks,
             used: rows.numbers,
             residuals,
@@ -168,7 +183,8 @@ impl Problem<'_> {
     /// It gives the fitted values and their errors, for comparison with other software.
     pub fn at_fixed_smoothing(&self, variances: &[f64]) -> Fallible<[Vec<f64>; 2]> {
         let features = Features::new(&self.covariates, &self.rows);
-        let design = &Design::new(Basis::new(features.terms(&self.pairs, &self.rows)), &features.columns, &self.rows);
+        let design =
+            &Design::new(Basis::new(features.terms(&self.pairs, &self.rows)), &features.columns, &self.rows);
         let sums = design.transposed_times(&product(&self.rows.weights, self.response));
         let effect = Equations { design, gram: design.gram.clone(), sums, noise: 1.0 }.effect(variances)?;
         Ok([Effect::at, Effect::error].map(|read| design.rows().map(|row| read(&effect, row)).collect()))
@@ -179,12 +195,18 @@ impl Problem<'_> {
 fn lower_tail_changes(design: &Design, rows: &Rows, residuals: &[f64]) -> bool {
     let bound = quantile(residuals, LOWEST_SHARE);
     let below: Vec<f64> = residuals.iter().map(|&it| f64::from(it <= bound)).collect();
-    let is_clear = |odds: Effect| odds.terms.iter().any(|it| it.1 > (CLEAR_EVIDENCE * odds.terms.len() as f64).ln());
+    let is_clear =
+        |odds: Effect| odds.terms.iter().any(|it| it.1 > (CLEAR_EVIDENCE * odds.terms.len() as f64).ln());
     scoring::log_odds(design, rows, &below).is_ok_and(is_clear)
 }
 
 /// The plain reading, and one for each of the [`TAILS`] that has enough values.
-fn readings(design: &Design, features: &[Vec<f64>], rows: &Rows, residuals: &[f64]) -> Fallible<Vec<Reading>> {
+fn readings(
+    design: &Design,
+    features: &[Vec<f64>],
+    rows: &Rows,
+    residuals: &[f64],
+) -> Fallible<Vec<Reading>> {
     let (mut sample, usual) = (Sample::new(residuals), usual_k(residuals.len()));
     let tails: Vec<(f64, bool)> = TAILS
         .iter()
@@ -193,7 +215,10 @@ fn readings(design: &Design, features: &[Vec<f64>], rows: &Rows, residuals: &[f6
         .map(|it| (it.0.threshold, it.1))
         .collect();
     let reading = |at: usize| Reading::new(design, features, rows, residuals, tails[at].0, tails[at].1);
-    [Ok(Reading::plain(residuals))].into_iter().chain(map(tails.len(), 3000 * residuals.len(), reading)).collect()
+    [Ok(Reading::plain(residuals))]
+        .into_iter()
+        .chain(map(tails.len(), 3000 * residuals.len(), reading))
+        .collect()
 }
 
 /// A fitted function with its name, and the covariates and the number of coefficients of each of its terms.
@@ -207,7 +232,9 @@ pub struct Part<'a> {
 impl Additive {
     /// The features of one `row` of the `covariates`, up to their ranks. Beyond the data, those go on as lines.
     fn features(&self, covariates: &[&[f64]], row: usize) -> Vec<f64> {
-        let extended = |values: &[f64], ranks: &Option<Ranks>| rank(ranks, values[row]) + ranks.as_ref().map_or(0.0, |it| it.beyond(values[row]));
+        let extended = |values: &[f64], ranks: &Option<Ranks>| {
+            rank(ranks, values[row]) + ranks.as_ref().map_or(0.0, |it| it.beyond(values[row]))
+        };
         let ranks = covariates.iter().zip(&self.ranks).map(|(values, ranks)| extended(values, ranks));
         covariates.iter().map(|values| values[row]).chain(ranks).collect()
     }
@@ -220,13 +247,21 @@ impl Additive {
     pub fn parts(&self) -> Vec<Part<'_>> {
         let count = self.ranks.len();
         let part = |name, effect, basis: &Basis| {
-            let covariates = |term: &Term| term.iter().map(|it| it.0.checked_sub(count).unwrap_or(it.0)).collect();
+            let covariates =
+                |term: &Term| term.iter().map(|it| it.0.checked_sub(count).unwrap_or(it.0)).collect();
             Part { name, effect, terms: basis.terms.iter().map(covariates).zip(basis.widths()).collect() }
         };
         let body = [("location", &self.body.location), ("scale", &self.body.log_scale)];
-        let tails = self.readings.iter().flat_map(|it| ["tail_odds", "tail_scale", "tail_index"].into_iter().zip(&it.effects));
+        let tails = self
+            .readings
+            .iter()
+            .flat_map(|it| ["tail_odds", "tail_scale", "tail_index"].into_iter().zip(&it.effects));
         (body.into_iter().map(|(name, effect)| part(name, effect, &self.body.basis)))
-            .chain(tails.filter(|it| !it.1.terms.is_empty()).map(|(name, effect)| part(name, effect, &self.tail)))
+            .chain(
+                tails
+                    .filter(|it| !it.1.terms.is_empty())
+                    .map(|(name, effect)| part(name, effect, &self.tail)),
+            )
             .chain(self.atom.iter().map(|atom| part("occurrence", &atom.odds, &atom.basis)))
             .collect()
     }

@@ -30,7 +30,11 @@ pub struct Setting<'a> {
 }
 
 fn levels(margin: &Margin) -> usize {
-    if let Margin::Levels(count) = margin { *count } else { 0 }
+    if let Margin::Levels(count) = margin {
+        *count
+    } else {
+        0
+    }
 }
 
 impl Setting<'_> {
@@ -41,11 +45,17 @@ impl Setting<'_> {
         fit: impl Fn(&Design, Option<T>) -> Fallible<T>,
         scores: impl Fn(&T) -> Vec<Vec<f64>>,
     ) -> Fallible<(T, Vec<Term>)> {
-        let fitted = |terms: &[Term], first| fit(&Design::new(Basis::new(terms.to_vec()), self.covariates, self.rows), first);
+        let fitted = |terms: &[Term], first| {
+            fit(&Design::new(Basis::new(terms.to_vec()), self.covariates, self.rows), first)
+        };
         let mut found = fitted(&self.terms, None)?;
         let mut pairs = self.telling_pairs(&self.terms, &scores(&found));
-        let added: Vec<Term> =
-            pairs.iter().map(|it| it.0.clone()).filter(|it| width_of(it) <= WIDEST_SURFACE).take(MOST_PAIRS).collect();
+        let added: Vec<Term> = pairs
+            .iter()
+            .map(|it| it.0.clone())
+            .filter(|it| width_of(it) <= WIDEST_SURFACE)
+            .take(MOST_PAIRS)
+            .collect();
         if !added.is_empty() {
             let (is_all, terms) = (added.len() == pairs.len(), [self.terms.clone(), added].concat());
             found = fitted(&terms, Some(found))?;
@@ -59,8 +69,11 @@ impl Setting<'_> {
     fn telling_pairs(&self, terms: &[Term], scores: &[Vec<f64>]) -> Vec<(Term, f64)> {
         let (partners, n) = (&self.partners, self.rows.numbers.len());
         let is_few = |at: usize| levels(&partners[at].1) <= MOST_CROSSED_LEVELS;
-        let waves: Vec<_> = (0..partners.len()).map(|at| if is_few(at) { self.waves(at) } else { Vec::new() }).collect();
-        let is_there = |i: usize, j: usize| terms.iter().any(|it| it.len() == 2 && (it[0].0, it[1].0) == (partners[i].0, partners[j].0));
+        let waves: Vec<_> =
+            (0..partners.len()).map(|at| if is_few(at) { self.waves(at) } else { Vec::new() }).collect();
+        let is_there = |i: usize, j: usize| {
+            terms.iter().any(|it| it.len() == 2 && (it[0].0, it[1].0) == (partners[i].0, partners[j].0))
+        };
         let pairs: Vec<[usize; 2]> = (0..partners.len())
             .flat_map(|j| (0..j).map(move |i| [i, j]))
             .filter(|&[i, j]| (is_few(i) || is_few(j)) && !is_there(i, j))
@@ -69,7 +82,10 @@ impl Setting<'_> {
             let mut ends = pairs[pair];
             ends.sort_by_key(|&at| levels(&partners[at].1));
             let (explained, freedom) = match levels(&partners[ends[1]].1) {
-                0 => explained(waves[ends[0]].iter().flat_map(|a| waves[ends[1]].iter().map(|b| product(a, b))), scores),
+                0 => explained(
+                    waves[ends[0]].iter().flat_map(|a| waves[ends[1]].iter().map(|b| product(a, b))),
+                    scores,
+                ),
                 _ => self.explained_by_level(ends[1], &waves[ends[0]], scores),
             };
             let largest = explained.into_iter().fold(0.0, f64::max);
@@ -78,15 +94,20 @@ impl Setting<'_> {
         let mut tests = map(pairs.len(), 40 * n, test);
         tests.retain(|test| test.0 * (scores.len() * pairs.len()) as f64 <= PAIR_LEVEL);
         tests.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        tests.iter().map(|test| (pairs[test.2].iter().map(|&at| partners[at].clone()).collect(), test.1)).collect()
+        tests
+            .iter()
+            .map(|test| (pairs[test.2].iter().map(|&at| partners[at].clone()).collect(), test.1))
+            .collect()
     }
 
     /// The smoothest functions of a `partner` at the rows, less their means.
     fn waves(&self, partner: usize) -> Vec<Vec<f64>> {
         let (column, margin) = &self.partners[partner];
-        let entries: Vec<_> = self.rows.numbers.iter().map(|&row| margin.at(self.covariates[*column][row])).collect();
+        let entries: Vec<_> =
+            self.rows.numbers.iter().map(|&row| margin.at(self.covariates[*column][row])).collect();
         let at_rows = |(wave, _): &(Vec<f64>, f64)| {
-            let heights: Vec<f64> = entries.iter().map(|(entries, count)| sparse_dot(&entries[..*count], wave)).collect();
+            let heights: Vec<f64> =
+                entries.iter().map(|(entries, count)| sparse_dot(&entries[..*count], wave)).collect();
             let centre = mean(&heights);
             heights.iter().map(|it| it - centre).collect()
         };
@@ -97,7 +118,11 @@ impl Setting<'_> {
     fn explained_by_level(&self, factor: usize, waves: &[Vec<f64>], scores: &[Vec<f64>]) -> (Vec<f64>, f64) {
         let (column, margin) = &self.partners[factor];
         let mut groups = vec![Vec::new(); levels(margin)];
-        self.rows.numbers.iter().enumerate().for_each(|(at, &row)| groups[self.covariates[*column][row] as usize].push(at));
+        self.rows
+            .numbers
+            .iter()
+            .enumerate()
+            .for_each(|(at, &row)| groups[self.covariates[*column][row] as usize].push(at));
         let mut sums = (vec![0.0; scores.len()], 0.0);
         for group in groups {
             let own = |values: &Vec<f64>| group.iter().map(|&at| values[at]).collect::<Vec<f64>>();

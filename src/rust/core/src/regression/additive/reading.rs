@@ -43,7 +43,14 @@ impl Reading {
     /// The reading in which the `residuals` have one law.
     pub fn plain(residuals: &[f64]) -> Self {
         let effects = vec![Effect::default(); 3];
-        Reading { threshold: f64::MAX, share: 0.5, scale: 1.0, index: 0.0, effects, pooled: residuals.to_vec() }
+        Reading {
+            threshold: f64::MAX,
+            share: 0.5,
+            scale: 1.0,
+            index: 0.0,
+            effects,
+            pooled: residuals.to_vec(),
+        }
     }
 
     /// The reading above a `threshold` of the `residuals` at the `rows`, which have the `whole` design.
@@ -114,7 +121,8 @@ impl Reading {
 
     /// The residual that a `value` of the pooled law stands for.
     pub fn residual(&self, Change { factor, index, .. }: Change, value: f64) -> f64 {
-        let bent = |it: f64| if index == self.index { it } else { box_cox(inverse_box_cox(it, self.index), index) };
+        let bent =
+            |it: f64| if index == self.index { it } else { box_cox(inverse_box_cox(it, self.index), index) };
         self.mapped(value, |excess| factor * bent(excess))
     }
 
@@ -134,5 +142,11 @@ fn index_scores(sizes: &[f64], index: f64) -> Scores {
     let of_scale = rarities.iter().map(|&rarity| box_cox(rarity, -index)).collect();
     let mut values: Vec<f64> = rarities.iter().map(|rarity| rarity / index).collect();
     Orthonormal::new([vec![1.0; sizes.len()], of_scale]).remove_from(&mut values);
-    Scores { slope: dot(&values, &values) / sizes.len() as f64, values, levers: None, reach: f64::INFINITY, sizes: None }
+    Scores {
+        slope: dot(&values, &values) / sizes.len() as f64,
+        values,
+        levers: None,
+        reach: f64::INFINITY,
+        sizes: None,
+    }
 }

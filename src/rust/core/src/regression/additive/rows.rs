@@ -54,4 +54,3 @@ impl Rows {
         (1.0 + correlation) / (1.0 - correlation)
     }
 }
-

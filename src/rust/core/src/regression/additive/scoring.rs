@@ -54,21 +54,33 @@ pub struct Predictor<'a> {
 impl<'a> Predictor<'a> {
     pub fn new(design: &'a Design, rows: &'a Rows, values: Vec<f64>) -> Self {
         let leverages = vec![0.0; values.len()];
-        Predictor { design, rows, values, leverages, left_out: Vec::new(), variances: Vec::new(), last: None, steps: 0 }
+        Predictor {
+            design,
+            rows,
+            values,
+            leverages,
+            left_out: Vec::new(),
+            variances: Vec::new(),
+            last: None,
+            steps: 0,
+        }
     }
 
     /// Takes one step, and gives its size.
     pub fn step(&mut self, scores: Scores) -> Fallible<f64> {
         let (design, rows) = (self.design, self.rows);
-        let levered = |values: &[f64]| scores.levers.as_ref().map_or(values.to_vec(), |it| product(values, it));
+        let levered =
+            |values: &[f64]| scores.levers.as_ref().map_or(values.to_vec(), |it| product(values, it));
         let (pulls, weights) = (levered(&rows.weights), levered(&levered(&rows.weights)));
         let gram = if scores.levers.is_some() { design.weighted_gram(&weights) } else { design.gram.clone() };
-        let working = |at: usize| weights[at] * self.values[at] + pulls[at] * scores.values[at] / scores.slope;
+        let working =
+            |at: usize| weights[at] * self.values[at] + pulls[at] * scores.values[at] / scores.slope;
         let sums = design.transposed_times(&(0..weights.len()).map(working).collect::<Vec<f64>>());
         let sizes = scores.sizes.as_ref().unwrap_or(&scores.values);
         // Before the first step, a trend in time would pass for correlation.
         let inflation = if self.steps == 0 { 1.0 } else { rows.inflation(&scores.values) };
-        let noise = rows.mean(&product(&product(sizes, sizes), &rows.weights)) * inflation / scores.slope.powi(2);
+        let noise =
+            rows.mean(&product(&product(sizes, sizes), &rows.weights)) * inflation / scores.slope.powi(2);
         if !noise.is_normal() {
             return Err(Status::ScaleNotPositive);
         }
@@ -79,8 +91,15 @@ impl<'a> Predictor<'a> {
         equations.choose(&mut self.variances)?;
         let found = equations.solve(&self.variances)?;
         let (mut values, own) = (design.times(&found.coefficients(design)), found.own_variances(design));
-        values.iter_mut().zip(&self.values).for_each(|(new, old)| *new = new.min(old + scores.reach).max(old - scores.reach));
-        self.leverages = design.rows().zip(&weights).map(|(row, it)| MOST_LEVERAGE.min(it * sparse_dot(&row[row.len() - 1..], &own))).collect();
+        values
+            .iter_mut()
+            .zip(&self.values)
+            .for_each(|(new, old)| *new = new.min(old + scores.reach).max(old - scores.reach));
+        self.leverages = design
+            .rows()
+            .zip(&weights)
+            .map(|(row, it)| MOST_LEVERAGE.min(it * sparse_dot(&row[row.len() - 1..], &own)))
+            .collect();
         let left_out = |(at, leverage): (usize, &f64)| {
             values[at] - leverage / (1.0 - leverage) * (working(at) / weights[at] - values[at])
         };

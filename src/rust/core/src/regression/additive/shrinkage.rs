@@ -16,8 +16,6 @@ const VARIANCE_RANGE: (f64, f64) = (1e-2, 1e9);
 /// The least variance that a group has for the errors. A term that dropped out may only have been too small to be found,
 /// and without this the intervals would take it as known to be zero. A factor's is higher by the root of its levels.
 const UNSEEN_VARIANCE: f64 = 0.2;
-/// The sparsity of a line. It drops out if its coefficient is within about two standard errors of zero.
-const LINE_SPARSITY: f64 = 0.5;
 /// The updates that pass before the sparsity applies, so that related terms can first share out what they explain.
 const FREE_UPDATES: usize = 3;
 const MOST_UPDATES: usize = 40;
@@ -104,7 +102,8 @@ impl Equations<'_> {
         let mut matrix: Vec<Vec<f64>> = kept.iter().map(|&at| picked(&gram.columns[at])).collect();
         let mut right: Vec<f64> = kept.iter().map(|&at| design.columns[at].times(&self.sums)).collect();
         let is_kept = |_: &_| penalty(variances.len()).is_finite();
-        let own = |(row, &sum): (&Vec<f64>, &f64)| (sum, 1.0 / (row[0] + penalty(variances.len())), picked(row));
+        let own =
+            |(row, &sum): (&Vec<f64>, &f64)| (sum, 1.0 / (row[0] + penalty(variances.len())), picked(row));
         let mut levels: Vec<_> =
             gram.levels.iter().zip(&self.sums[design.dense..]).filter(is_kept).map(own).collect();
         for (sum, own, row) in &levels {
@@ -136,8 +135,10 @@ impl Equations<'_> {
                 sums[group].2 += 1.0 - error * self.total() / variances[group];
             }
             let mut moved = 0.0f64;
-            for (variance, (count, squares, freedom)) in variances.iter_mut().zip(sums).filter(|it| *it.0 > 0.0) {
-                let sparsity = if count == 1 { LINE_SPARSITY } else { self.design.sparsity };
+            for (variance, (count, squares, freedom)) in
+                variances.iter_mut().zip(sums).filter(|it| *it.0 > 0.0)
+            {
+                let sparsity = self.design.sparsity[usize::from(count > 1)];
                 let freedom = freedom.max(1e-9) + if update < FREE_UPDATES { 0.0 } else { sparsity };
                 let new = (squares / freedom).min(VARIANCE_RANGE.1);
                 moved = moved.max((new / *variance).ln().abs());
@@ -167,7 +168,13 @@ impl Equations<'_> {
         loadings.extend(wide.levels.into_iter().map(|level| level.2));
         loadings.iter_mut().flatten().for_each(|it| *it *= self.noise.sqrt());
         let terms = (0..design.basis.terms.len()).map(|term| self.worth(term, &found, variances)).collect();
-        Ok(Effect { coefficients: found.coefficients(design), loadings, own, unit: self.noise / self.total(), terms })
+        Ok(Effect {
+            coefficients: found.coefficients(design),
+            loadings,
+            own,
+            unit: self.noise / self.total(),
+            terms,
+        })
     }
 
     /// The standard deviation of a `term` over the rows, and the logarithm of its Bayes factor. That is the ratio of the
@@ -184,8 +191,10 @@ impl Equations<'_> {
         let of_levels = |power: i32| {
             levels.iter().zip(&self.gram.levels).map(|(it, row)| row[0] * it.0.powi(power)).sum::<f64>()
         };
-        let squares = own.iter().map(|&at| found.values[at] * with(found.kept[at])).sum::<f64>() + of_levels(2);
-        let size = (squares / self.total() - ((with(0) + of_levels(1)) / self.total()).powi(2)).max(0.0).sqrt();
+        let squares =
+            own.iter().map(|&at| found.values[at] * with(found.kept[at])).sum::<f64>() + of_levels(2);
+        let size =
+            (squares / self.total() - ((with(0) + of_levels(1)) / self.total()).powi(2)).max(0.0).sqrt();
         let covariance = symmetric(own.len(), |i, j| {
             found.root[own[i]..].iter().map(|row| row[own[i]] * row[own[j]]).sum()
         });
@@ -195,8 +204,10 @@ impl Equations<'_> {
         let of_columns = own.iter().enumerate().map(|(i, &at)| {
             (scores[i], factor.at(i, i).powi(2), variances[design.columns[found.kept[at]].group - 1])
         });
-        let parts = of_columns.chain(levels.iter().map(|it| (it.0 / it.1.sqrt(), it.1, variances[variances.len() - 1])));
-        let twice = parts.map(|(score, error, prior)| score * score / self.noise + (error * self.total() / prior).ln());
+        let parts = of_columns
+            .chain(levels.iter().map(|it| (it.0 / it.1.sqrt(), it.1, variances[variances.len() - 1])));
+        let twice = parts
+            .map(|(score, error, prior)| score * score / self.noise + (error * self.total() / prior).ln());
         (size, twice.sum::<f64>() / 2.0)
     }
 }
