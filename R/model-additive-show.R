@@ -7,7 +7,8 @@ strong_evidence <- 20
 effect_table <- function(fit) {
   effects <- fit$effects
   key <- paste(effects$part, effects$term)
-  best <- order(match(effects$part, effects$part), effects$second > 0, effects$first, key, effects$size == 0, -effects$evidence)
+  place <- match(effects$part, effects$part)
+  best <- order(place, effects$second > 0, effects$first, key, effects$size == 0, -effects$evidence)
   table <- effects[best[!duplicated(key[best])], ]
   data.frame(
     component = table$part, term = table$term, size = table$size, log_bayes_factor = table$evidence,
@@ -45,7 +46,8 @@ effect_sentences <- function(fit) {
 print_effects <- function(table, digits) {
   size <- formatC(table$size, digits = min(check_digits(digits), 3), format = "g")
   cells <- ifelse(table$matters, size, ifelse(table$size > 0, sprintf("(%s)", trimws(size)), "."))
-  wide <- tapply(cells, lapply(table[c("term", "component")], function(it) factor(it, unique(it))), identity, default = "")
+  places <- lapply(table[c("term", "component")], function(it) factor(it, unique(it)))
+  wide <- tapply(cells, places, identity, default = "")
   cat("\n")
   say("The standard deviation of each term's effect. Brackets mark weak evidence, and a dot a term that dropped out.")
   print(noquote(`dimnames<-`(wide, unname(dimnames(wide)))), right = TRUE)
@@ -72,7 +74,8 @@ additive_basis <- function(fit, x) {
   known <- is.finite(rowSums(x))
   basis <- matrix(NA_real_, nrow(x), length(fit$coefficients), dimnames = list(rownames(x), names(fit$coefficients)))
   if (any(known)) {
-    basis[known, ] <- call_core(rs_additive_basis, state = fit$state, new = x[known, , drop = FALSE], cases = sum(known))
+    new <- x[known, , drop = FALSE]
+    basis[known, ] <- call_core(rs_additive_basis, state = fit$state, new = new, cases = nrow(new))
   }
   basis
 }

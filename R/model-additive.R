@@ -11,8 +11,8 @@
 #'   compounds. The interval then widens, and the result is flagged. A number named in `cyclic` gets a periodic curve
 #'   instead, so a trend needs a column of its own.
 #' * A factor gets an effect for each level, which is drawn towards the others the more, the fewer rows it has. So
-#'   `y ~ site` is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law of a
-#'   typical level, an interval that allows for how much the levels differ, and a caution. One factor may have
+#'   `y ~ site` is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law of
+#'   a typical level, an interval that allows for how much the levels differ, and a caution. One factor may have
 #'   thousands of levels, and the others a few hundred in all.
 #' * Up to three pairs of covariates get a surface, if a test finds that their effects do not simply add. `a:b` in the
 #'   formula asks for one. A notable pair that is left out, such as one with a factor of over 32 levels, gets a caution.
@@ -95,16 +95,18 @@ additive_fit <- function(input, cyclic) {
   problem$periods <- check_cyclic(cyclic, problem)
   check_additive_size(problem)
   found <- call_core(rs_additive, problem = Filter(length, problem))
-  terms <- term_table(found$terms, colnames(x), deparse1(parts$terms[[2]]))
+  terms <- term_table(found$terms, colnames(x))
   names <- coefficient_names(terms[terms$part == "location", ], parts$xlevels)
   cases <- call_core(rs_additive_cases, state = found$state, new = x, cases = nrow(x))
   # Even the freest term is shrunk by a billionth, so an exact fit leaves residuals of about that size.
   check_noise(cases$scale[found$used], 1e-8 * diff(range(cases$location[found$used])))
-  c(found[c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit", "lower_tail_changes")], list(
+  stored <- c("state", "residuals", "used", "converged", "multiplies", "checks", "misfit", "lower_tail_changes")
+  c(found[stored], list(
     coefficients = `names<-`(found$location_coefficients, names),
     scale_coefficients = `names<-`(found$scale_coefficients, names), effects = terms[names(terms) != "width"],
     location = cases$location + input$offset, scale = cases$scale, problem = problem,
-    doubts = missed_doubt(colnames(x)[found$missed]), basis = list(columns = colnames(x)), ranges = column_ranges(x[counted, , drop = FALSE])
+    doubts = missed_doubt(colnames(x)[found$missed]), basis = list(columns = colnames(x)),
+    ranges = column_ranges(x[counted, , drop = FALSE])
   ))
 }
 
@@ -161,7 +163,7 @@ check_cyclic <- function(cyclic, problem) {
     if (!name %in% names(periods)[problem$levels == 0]) {
       refuse(
         "argument", sprintf("`cyclic` names `%s`, which is no numeric covariate of `formula`.", name),
-        sprintf("Those are %s.", enumerate(c(quoted(names(periods)[problem$levels == 0]), "none"[all(problem$levels > 0)])))
+        "Name it as the formula does. A factor needs no period."
       )
     }
     if (max(diff(phases(problem$x[, name], cyclic[[name]]))) > 1 - far_outside) {
@@ -190,8 +192,9 @@ check_additive_size <- function(problem) {
   y <- problem$y[problem$weights > 0]
   rows <- length(y) - atom_count(y)
   if (rows < least_additive_rows) {
+    which <- if (problem$has_atom) " above the least response" else ""
     refuse(
-      "data", sprintf("`data` has too few complete rows%s: %d.", if (problem$has_atom) " above the least response" else "", rows),
+      "data", sprintf("`data` has too few complete rows%s: %d.", which, rows),
       sprintf("At least %d are needed, and a tail needs several hundred.", least_additive_rows)
     )
   }
@@ -201,10 +204,11 @@ check_additive_size <- function(problem) {
   levels <- `names<-`(problem$levels, colnames(problem$x))
   for (name in names(which(levels > length(y) / 2))) {
     refuse(
-      "data", sprintf("`%s` has %d levels in %d rows, so its effects cannot be told from noise.", name, levels[name], length(y)),
-      "If it only names the rows, drop it from `formula`."
+      "data", sprintf("`%s` has %d levels in %d rows.", name, levels[name], length(y)),
+      "Its effects cannot be told from noise. If it only names the rows, drop it from `formula`."
     )
   }
+  # In a pair, a number has six splines.
   paired <- matrix(levels[problem$pairs], 2)
   if (sum(levels) - max(levels) + sum(apply(replace(paired, paired == 0, 6), 2, prod)) > most_dense_levels) {
     refuse(
@@ -216,7 +220,7 @@ check_additive_size <- function(problem) {
 }
 
 # The core's rows of `terms`, with the names of the `covariates`. Two more stand for the fitted location and scale.
-term_table <- function(terms, covariates, response) {
+term_table <- function(terms, covariates) {
   names <- c(covariates, "(fitted location)", "(fitted scale)")
   term <- paste0(names[terms$first], c("", paste0(":", names))[terms$second + 1])
   data.frame(terms["part"], term, terms[c("first", "second", "width", "size", "evidence")])

@@ -75,7 +75,7 @@ model_doubts <- function(fit) {
   if (is_regression(fit) && !is.null(doubts$Misfit)) {
     doubts$Misfit <- paste(c(
       "The model does not fit, so the truth can lie far outside the interval.", misfit_size(failed_checks(fit)),
-      if (is_additive(fit)) "Print the fit to see more." else "Try `model = \"additive\"`, or print the fit to see more."
+      paste(if (is_additive(fit)) "Print" else "Try `model = \"additive\"`, or print", "the fit to see more.")
     ), collapse = " ")
   }
   doubts

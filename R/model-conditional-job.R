@@ -66,7 +66,8 @@ check_model_request <- function(model, request, levels) {
     check_size(length(model$cases$scale), 2e4, "combined rows", "Combine a sample of the rows.")
   }
   if (request$interval == "bootstrap" && is_additive(model$fit)) {
-    refuse("argument", "An additive model has no bootstrap.", "Use another `interval`, or via_splice() if the method has none.")
+    remedy <- "Use another `interval`, or via_splice() if the method has none."
+    refuse("argument", "An additive model has no bootstrap.", remedy)
   }
   if (request$interval == "bootstrap" && !is_traced(model)) {
     count <- length(model$cases$scale)

@@ -60,7 +60,9 @@ case_frame <- function(fit, terms, data, ...) {
   unit <- function(values) c(intersect(class(values), c("Date", "POSIXct")), attr(values, "units"), "")[1]
   for (name in intersect(names(frame), names(fit[["frame"]]))) {
     units <- c(unit(fit$frame[[name]]), unit(frame[[name]]))
-    if (all(nzchar(units)) && varies(units)) stop(sprintf("`%s` was fitted as %s, and is now %s", name, units[1], units[2]))
+    if (all(nzchar(units)) && varies(units)) {
+      stop(sprintf("`%s` was fitted as %s, and is now %s", name, units[1], units[2]))
+    }
   }
   texts <- vapply(frame, is.character, TRUE) & is_additive(fit)
   stats::.checkMFClasses(attr(terms, "dataClasses"), replace(frame, texts, lapply(frame[texts], factor)))

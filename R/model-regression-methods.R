@@ -138,7 +138,8 @@ simulate.expectail_regression <- function(object, nsim = 1, seed = NULL, newdata
     alert("undefined", sprintf("%d of %d cases have no fitted scale, and are NA.", sum(!served), length(served)))
   }
   values <- if (is_additive(object)) {
-    laws <- list(series = conditional_series(object, cases, fit_error = FALSE), method = via_splice(), dependence = "none")
+    series <- conditional_series(object, cases, fit_error = FALSE)
+    laws <- list(series = series, method = via_splice(), dependence = "none")
     laws <- structure(laws, class = "expectail_tail", format_version = format_version)
     suppressWarnings(simulated_laws(laws, nsim, seed, 1), "expectail_warning_undefined")
   } else {

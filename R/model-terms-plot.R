@@ -20,7 +20,9 @@ term_panels <- function(fit, variables) {
   kept <- if (is_additive(fit)) unique(fit$effects[fit$effects$second > 0 & fit$effects$size > 0, c("first", "second")])
   pairs <- lapply(seq_len(NROW(kept)), function(row) {
     columns <- fit$basis$columns[unlist(kept[row, ])]
-    of <- function(column) if (column %in% names(variables)) column else intersect(all.vars(str2lang(column)), names(variables))[1]
+    of <- function(column) {
+      if (column %in% names(variables)) column else intersect(all.vars(str2lang(column)), names(variables))[1]
+    }
     names <- unique(vapply(columns, of, "", USE.NAMES = FALSE))
     names[order(!vapply(variables[names], is_continuous, TRUE))]
   })
@@ -34,7 +36,7 @@ term_panels <- function(fit, variables) {
 term_curves <- function(fit, level, k = NULL, ...) {
   variables <- lapply(own_variables(fit), `[`, solved_problem(fit)$weights > 0)
   if (length(k) > 1 || length(variables) == 0) {
-    refuse("argument", "This plot needs one `k` at most, and a fit that names its covariates.", "Plot predict() instead.")
+    refuse("argument", "This plot needs one `k` at most, and a fit that names its covariates.", "Plot a prediction.")
   }
   panels <- lapply(term_panels(fit, variables), function(names) {
     along <- variables[[names[1]]]
@@ -46,7 +48,8 @@ term_curves <- function(fit, level, k = NULL, ...) {
     if (is_continuous(along) && length(grid) > 60) grid <- seq(grid[1], grid[length(grid)], length.out = 60)
     beside <- if (length(names) > 1) typical_values(variables[[names[2]]], c(0.1, 0.9))
     rows <- lapply(variables, function(it) rep(typical_values(it), length(grid) * max(length(beside), 1)))
-    rows[names] <- c(list(rep(grid, max(length(beside), 1))), if (length(names) > 1) list(rep(beside, each = length(grid))))
+    rows[[names[1]]] <- rep(grid, max(length(beside), 1))
+    if (length(names) > 1) rows[[names[2]]] <- rep(beside, each = length(grid))
     list(names = names, rows = list2DF(rows))
   })
   rows <- do.call(rbind, lapply(panels, `[[`, "rows"))
@@ -62,12 +65,14 @@ plot_term_curves <- function(panels) {
   shown <- sort(utils::head(order(-spread), min(most_term_panels, if (any(spread > 0)) sum(spread > 0))))
   results <- do.call(rbind, lapply(panels[shown], `[[`, "result"))
   old <- graphics::par(
-    mfrow = rev(grDevices::n2mfrow(length(shown))), mar = c(3.4, 3, 0.8, 0.8), mgp = c(2.1, 0.7, 0), oma = c(0, 0, 3.2, 0)
+    mfrow = rev(grDevices::n2mfrow(length(shown))), mar = c(3.4, 3, 0.8, 0.8), mgp = c(2.1, 0.7, 0),
+    oma = c(0, 0, 3.2, 0)
   )
   on.exit(graphics::par(old))
   for (panel in panels[shown]) draw_term_panel(panel, c(range(results$estimate, na.rm = TRUE), path_extent(results)))
   title <- paste0("%s at level %s", if (length(panels) > 1) ", with the other covariates at typical values")
-  graphics::mtext(sprintf(title, measure_title(results$measure[1]), format_level(results$level[1])), outer = TRUE, line = 1.6)
+  title <- sprintf(title, measure_title(results$measure[1]), format_level(results$level[1]))
+  graphics::mtext(title, outer = TRUE, line = 1.6)
   hidden <- vapply(panels[-shown], function(it) paste(it$names, collapse = ":"), "")
   left <- if (length(hidden) > 0) {
     sprintf("%s: %s.", if (any(spread[-shown] > 0)) "Smaller effects" else "No effect", enumerate(hidden, most = 6))
@@ -97,7 +102,8 @@ draw_term_panel <- function(panel, extent) {
       graphics::lines(along[rows], result$estimate[rows], col = colours[curve], lwd = 1.5)
     } else {
       at <- match(along[rows], levels) + (curve - (length(curves) + 1) / 2) / 8
-      graphics::segments(at, result$lower[rows], at, result$upper[rows], col = grDevices::adjustcolor(colours[curve], 0.4))
+      faint <- grDevices::adjustcolor(colours[curve], 0.4)
+      graphics::segments(at, result$lower[rows], at, result$upper[rows], col = faint)
       graphics::points(at, result$estimate[rows], col = colours[curve], pch = 16, cex = if (length(at) > 40) 0.5 else 1)
     }
   }

@@ -6,7 +6,7 @@ reference_knots <- function(x, intervals) {
   distinct[1 + (0:intervals * (length(distinct) - 1)) %/% intervals]
 }
 
-# The prior covariance of a curve at `x`, beside its line. Its second derivative is white noise, level between the knots.
+# The prior covariance of a curve at `x`, beside its line. Its second derivative is white noise, level between knots.
 reference_curve <- function(x, knots, weights) {
   bends <- vapply(seq_along(knots)[-1], function(at) {
     (pmax(x - knots[at - 1], 0)^2 - pmax(x - knots[at], 0)^2) / (2 * sqrt(knots[at] - knots[at - 1]))

@@ -81,7 +81,9 @@ test_that("each question has its closed form, with many zeros", {
   expect_close(unname(mean(tail)), wet(new$x) * exp(new$x), 0.04)
   expect_close(quantiles(fit, new)$estimate, exp(new$x) * log(1000 * wet(new$x)), 0.04)
   expect_close(extreme_shortfall(tail, 0.99)$estimate, exp(new$x) * (1 + log(100 * wet(new$x))), 0.04)
-  balance <- function(at) uniroot(function(y) 99 * exp(new$x[at]) * chances(y)[at] - y - exp(new$x[at]) * (chances(y)[at] - wet(new$x[at])), c(0, 50))$root
+  balance <- function(at) {
+    uniroot(function(y) exp(new$x[at]) * (98 * chances(y)[at] + wet(new$x[at])) - y, c(0, 50))$root
+  }
   expect_close(predict(fit, new, 0.99)$estimate, vapply(1:3, balance, 0), 0.04)
   expect_equal(limits_of(quantiles(fit, new, c(0.01, 0.3))), rep(0, 18), ignore_attr = TRUE)
   draws <- as.matrix(simulate(fit, 4000, 1, new))
@@ -98,7 +100,9 @@ test_that("each question has its closed form, with many zeros", {
 test_that("a tail may change where the body does not", {
   set.seed(5)
   data <- uniform_data(20000, 2)
-  exceeded <- function(x, prob) ifelse(prob > 0.1 + 0 * x, qnorm(1 - prob), qnorm(0.9) + ((prob / 0.1)^-(0.2 + 0.2 * x) - 1) / (0.2 + 0.2 * x) / 2)
+  exceeded <- function(x, prob) {
+    qnorm(1 - pmax(prob, 0.1)) + (pmin(prob / 0.1, 1)^-(0.2 + 0.2 * x) - 1) / (0.2 + 0.2 * x) / 2
+  }
   data$y <- exceeded(data$X1, runif(20000))
   fit <- additive(y ~ X1 + X2, data)
   new <- data.frame(X1 = c(-0.6, 0.6), X2 = 0)
@@ -159,7 +163,8 @@ test_that("the chance of a loss has pairs too, and a trend within a pair goes on
   expect_close(tail_probability(conditional_tail(additive(y ~ age + sex, data), new), 0)$estimate, chance(new), 0.15)
   data <- expand.grid(year = 1961:2020, site = c("a", "b", "c"))
   data$y <- c(0.6, 0, -0.3)[data$site] * (data$year - 1960) + rnorm(180)
-  found <- suppressWarnings(quantiles(additive(y ~ year + site, data), data.frame(year = c(2020, 2050), site = "a"), 0.5))
+  new <- data.frame(year = c(2020, 2050), site = "a")
+  found <- suppressWarnings(quantiles(additive(y ~ year + site, data), new, 0.5))
   expect_close(diff(found$estimate), 0.6 * 30, 0.2)
 })
 
@@ -216,7 +221,8 @@ test_that("a cycle is drawn for one period, and dates keep their kind", {
 
 test_that("a measure rises with its level, in any units and any order of the rows", {
   set.seed(8)
-  data <- data.frame(x = rexp(2500), day = sample(365, 2500, TRUE), few = sample(3, 2500, TRUE), flag = runif(2500) < 0.3)
+  data <- data.frame(x = rexp(2500), day = sample(365, 2500, TRUE), few = sample(3, 2500, TRUE))
+  data$flag <- runif(2500) < 0.3
   data$y <- data$few + sin(data$day / 58) + (1 + data$flag) * rt(2500, 2.5 + 3 * data$x)
   levels <- plogis(seq(-8, 12, 0.5))
   run <- function(data, new, period, measure = "quantile") {
@@ -239,7 +245,8 @@ test_that("a trend goes on as a line, with a wider interval and a flag", {
   data <- data.frame(x = runif(2000), idle = runif(2000))
   data$y <- 10 * data$x^2 + rnorm(2000)
   fit <- additive(y ~ x + idle, data)
-  expect_warning(found <- quantiles(fit, data.frame(x = c(0.9, 1.2, 1.4, 1.6), idle = 0.5)), class = "expectail_warning_range")
+  new <- data.frame(x = c(0.9, 1.2, 1.4, 1.6), idle = 0.5)
+  expect_warning(found <- quantiles(fit, new), class = "expectail_warning_range")
   expect_equal(diff(found$location[-1], differences = 2), 0)
   expect_close(diff(found$location)[3], 0.2 * 20, 0.15)
   expect_true(all(diff(found$upper - found$lower) > 0))
@@ -248,7 +255,8 @@ test_that("a trend goes on as a line, with a wider interval and a flag", {
   found <- suppressWarnings(quantiles(fit, data.frame(x = 0.5, idle = c(0.5, 6))))
   expect_equal(found$location[1], found$location[2])
   expect_gt(diff(found$upper - found$lower), 0.3)
-  expect_equal(suppressWarnings(quantiles(additive(y * exp(x) ~ x, data), data.frame(x = c(0.5, 1e6))))$status[2], status_text("Overflow"))
+  found <- suppressWarnings(quantiles(additive(y * exp(x) ~ x, data), data.frame(x = c(0.5, 1e6))))
+  expect_equal(found$status[2], status_text("Overflow"))
 })
 
 test_that("500 sites of very different sizes are pooled, and a new one gets the pooled law", {
@@ -257,7 +265,8 @@ test_that("500 sites of very different sizes are pooled, and a new one gets the 
   for (spread in c(0.3, 1.5)) {
     levels <- rlnorm(500, 0, spread)
     site <- sample(500, 6000, TRUE, rlnorm(500, 0, 1.2))
-    fit <- expect_silent(additive(y ~ site, data.frame(site = paste0("s", site), y = levels[site] * exceeded(runif(6000)))))
+    data <- data.frame(site = paste0("s", site), y = levels[site] * exceeded(runif(6000)))
+    fit <- expect_silent(additive(y ~ site, data))
     seen <- sort(unique(site))
     found <- quantiles(fit, data.frame(site = c(paste0("s", seen), "new")), 0.99)
     own <- found[seq_along(seen), ]
@@ -334,7 +343,8 @@ test_that("one huge response or a tail without a mean does not rule the fit", {
 test_that("correlation in time is not taken for a curve", {
   set.seed(14)
   sizes <- replicate(8, {
-    data <- data.frame(date = as.Date("2000-01-01") + 1:1500, x = sqrt(1:1500), y = as.double(arima.sim(list(ar = 0.9), 1500)))
+    data <- data.frame(date = as.Date("2000-01-01") + 1:1500, x = sqrt(1:1500))
+    data$y <- as.double(arima.sim(list(ar = 0.9), 1500))
     c(sizes_of(additive(y ~ x, data), "location"), sizes_of(additive(y ~ x, data[-1]), "location"))
   })
   expect_lt(mean(sizes[1, ]), mean(sizes[2, ]) / 2)
@@ -346,25 +356,29 @@ test_that("a short record has no tail of its own, and a capped response has a ca
   expect_output(print(additive(y ~ year, data)), "location depends on year.*cannot show")
   data <- data.frame(x = runif(2000), y = pmin(rlnorm(2000), 8))
   for (model in c("additive", "linear")) {
-    expect_match(quantiles(tail_regression(y ~ x, data, model), data[1, ])$caution, "past capped data.*largest value, 8")
+    fit <- tail_regression(y ~ x, data, model)
+    expect_match(quantiles(fit, data[1, ])$caution, "past capped data.*largest value, 8")
   }
 })
 
 test_that("the generics agree with each other, and the plots draw", {
   set.seed(16)
-  data <- data.frame(x = runif(1500), `my z` = runif(1500), g = sample(c("a", "b", "c"), 1500, TRUE), check.names = FALSE)
+  data <- data.frame(x = runif(1500), `my z` = runif(1500), check.names = FALSE)
+  data$g <- sample(c("a", "b", "c"), 1500, TRUE)
   data$y <- sin(5 * data$x) * (1 + 2 * (data$g == "a")) + exp(data$`my z`) * rnorm(1500)
   fit <- tail_regression(y ~ ., data, "additive")
   design <- model.matrix(fit)
   expect_equal(drop(design %*% coef(fit)), fitted(fit))
   expect_equal(drop(exp(design %*% coef(fit, "scale"))), sigma(fit))
   expect_equal(model.matrix(fit, data = data[4:5, 1:3]), design[4:5, ])
-  expect_equal(unname(confint(fit, part = "scale")[, 2] - coef(fit, "scale")), qnorm(0.975) * sqrt(unname(diag(vcov(fit, "scale")))))
+  expect_equal(confint(fit, part = "scale")[, 2] - coef(fit, "scale"), qnorm(0.975) * sqrt(diag(vcov(fit, "scale"))))
   expect_equal(fitted(fit) + residuals(fit, "response"), data$y, ignore_attr = TRUE)
   expect_close(mean(abs(residuals(fit))), 1, 0.01)
   # The size of a term is the standard deviation of its part of the fit.
   own <- startsWith(colnames(design), "my z")
   expect_close(sizes_of(fit, "scale")[["my z"]], sd(design[, own] %*% coef(fit, "scale")[own]), 1e-3)
+  own <- startsWith(colnames(design), "x:g")
+  expect_close(sizes_of(fit, "location")[["x:g"]], sd(design[, own] %*% coef(fit)[own]), 1e-3)
   expect_output(print(summary(fit)), "location depends on x.*x:g.*scale depends on my z.*tail_index")
   expect_equal(names(sizes_of(update(fit, . ~ x), "location")), "x")
   panels <- term_curves(fit, 0.99, measure = "shortfall")

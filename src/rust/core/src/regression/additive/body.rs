@@ -30,9 +30,11 @@ stored! {
         pub basis: Basis,
         pub location: Effect,
         pub log_scale: Effect,
-        /// Whether the first function is the logarithm of the location, and the second that of the scale over the location.
+        /// Whether the first function is the logarithm of the location, and the second that of the scale over the
+        /// location.
         pub multiplies: bool,
-        /// The correlation between the errors of the two functions. It is positive if the residuals are skewed to the right.
+        /// The correlation between the errors of the two functions. It is positive if the residuals are skewed to the
+        /// right.
         pub correlation: f64,
     }
 }
@@ -78,8 +80,8 @@ impl Fitted {
         self.leverages[position] < LONE_ROW
     }
 
-    /// The mean of minus the log-density of each `response`, if its level were fitted without it. The residuals may have
-    /// any law: its entropy comes from the gaps between their quantiles (Vasicek 1976).
+    /// The mean of minus the log-density of each `response`, if its level were fitted without it. The residuals may
+    /// have any law: its entropy comes from the gaps between their quantiles (Vasicek 1976).
     fn surprise(&self, response: &[f64]) -> f64 {
         let case = |row: usize| self.body.case([0, 1].map(|part| self.left_out[part][row]));
         let residuals =
@@ -94,7 +96,8 @@ impl Setting<'_> {
     /// The body of the `response`.
     ///
     /// A short record says more about its location than about its scale, and the two are often in proportion, as in the
-    /// index-flood method of Dalrymple (1960). So if the effects `may_multiply`, that is tried too, and the better is kept.
+    /// index-flood method of Dalrymple (1960). So if the effects `may_multiply`, that is tried too, and the better is
+    /// kept.
     pub fn body(&self, response: &[f64], may_multiply: bool) -> Fallible<Fitted> {
         let added = self.body_of(response, false)?;
         if !(may_multiply && added.has_short_records() && range(response).0 >= 0.0) {
@@ -191,7 +194,8 @@ fn alternate(design: &Design, rows: &Rows, response: &[f64], start: [Vec<f64>; 2
             break;
         }
     }
-    // A large residual raises its own scale, which would thin the tail. Leaving it out would thicken the tail by as much.
+    // A large residual raises its own scale, which would thin the tail. Leaving it out would thicken the tail by as
+    // much.
     let halfway: Vec<f64> =
         scale.values.iter().zip(&scale.left_out).map(|(with, without)| (with + without) / 2.0).collect();
     let (basis, log_scale) = (design.basis.clone(), scale.effect()?);

@@ -2,6 +2,7 @@
 
 use super::margin::Margin;
 use super::rows::Rows;
+use super::shrinkage::Priors;
 use crate::numerics::linear::short_dot;
 use crate::numerics::vector::add_multiple;
 use crate::runtime::checkpoint;
@@ -9,11 +10,6 @@ use crate::stored::stored;
 
 /// The most half waves of a surface along each of its covariates.
 const SURFACE_WAVES: usize = 5;
-
-/// The sparsity of a line that is the only term. It drops out if it is within about two standard errors of zero.
-pub const LINE_SPARSITY: f64 = 0.5;
-/// That of any other group, which can take many shapes and so fits noise more easily.
-const SHAPE_SPARSITY: f64 = 1.0;
 
 /// The position of a basis function, and its height at one row.
 pub type Entry = (usize, f64);
@@ -96,7 +92,8 @@ impl Column {
     }
 }
 
-/// The weighted sums of products of the columns. Two levels of the last factor have none, so they need no square matrix.
+/// The weighted sums of products of the columns. Two levels of the last factor have none, so they need no square
+/// matrix.
 #[derive(Clone)]
 pub struct Gram {
     pub columns: Vec<Vec<f64>>,
@@ -111,14 +108,14 @@ pub struct Design {
     per_row: usize,
     /// The number of basis functions before the levels of the last factor.
     pub dense: usize,
-    /// The first is the constant, in group 0. The levels of the last factor are not among them, and form the last group.
+    /// The first is the constant, in group 0. The levels of the last factor are not among them, and form the last
+    /// group.
     pub columns: Vec<Column>,
     /// The term of each group after the constant's, and the number of its levels, or 1 if it has none.
     pub groups: Vec<(usize, usize)>,
     /// The sums of products under the rows' own weights.
     pub gram: Gram,
-    /// How much a line must explain to stay in a fit, and how much any other group.
-    pub sparsity: [f64; 2],
+    pub priors: Priors,
 }
 
 impl Design {
@@ -138,8 +135,7 @@ impl Design {
             columns: vec![Column { group: 0, start: 0, coefficients: vec![1.0] }],
             groups: Vec::new(),
             gram: Gram { columns: Vec::new(), levels: Vec::new() },
-            // The more terms there are, the more lines pass by chance.
-            sparsity: [SHAPE_SPARSITY.min(LINE_SPARSITY * (basis.terms.len() as f64).cbrt()), SHAPE_SPARSITY],
+            priors: Priors::body(basis.terms.len()),
             basis,
             entries,
         };
@@ -162,8 +158,8 @@ impl Design {
         design
     }
 
-    pub fn with_sparsity(self, sparsity: [f64; 2]) -> Self {
-        Design { sparsity, ..self }
+    pub fn with_priors(self, priors: Priors) -> Self {
+        Design { priors, ..self }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[Entry]> {

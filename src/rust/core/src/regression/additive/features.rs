@@ -49,8 +49,8 @@ impl Features {
 
     /// A curve or a factor for each covariate, and a surface for each of the `pairs`.
     ///
-    /// A curve's intervals grow with the fifth root of the `rows`, as those of the best unpenalised spline do. There are
-    /// twice as many, so that the penalty decides how smooth it is.
+    /// A curve's intervals grow with the fifth root of the `rows`, as those of the best unpenalised spline do. There
+    /// are twice as many, so that the penalty decides how smooth it is.
     pub fn terms(&self, pairs: &[[usize; 2]], rows: &Rows) -> Vec<Term> {
         let intervals = (2.0 * (rows.numbers.len() as f64).powf(0.2)).round() as usize;
         let ranked = |covariate: usize| self.margin(self.kinds.len() + covariate, rows, FEW_INTERVALS);

@@ -1,9 +1,9 @@
 //! A regression in which the whole law of the response changes smoothly with the covariates.
 //!
-//! The response is a location plus a scale times a residual. Both are additive functions, and so are the odds, the scale
-//! and the index of the residuals' tail. No threshold of that tail is the right one, so each case's quantiles are a mean
-//! over several readings. Where many responses have the least value, such as dry days, all that describes the others, and
-//! a further function gives the odds of being among them.
+//! The response is a location plus a scale times a residual. Both are additive functions, and so are the odds, the
+//! scale and the index of the residuals' tail. No threshold of that tail is the right one, so each case's quantiles are
+//! a mean over several readings. Where many responses have the least value, such as dry days, all that describes the
+//! others, and a further function gives the odds of being among them.
 //!
 //! The files are listed in the order of the method.
 
@@ -35,12 +35,12 @@ pub use rows::Rows;
 
 use self::atom::Atom;
 use self::body::Body;
-use self::design::{Basis, Design, Term, LINE_SPARSITY};
+use self::design::{Basis, Design, Term};
 use self::features::{alone, rank, Features};
 use self::margin::Ranks;
 use self::pairs::Setting;
 use self::reading::Reading;
-use self::shrinkage::{Effect, Equations};
+use self::shrinkage::{Effect, Equations, Priors};
 use super::checks::{self, Check};
 use crate::numerics::linear::{difference, product};
 use crate::numerics::summary::quantile;
@@ -61,9 +61,6 @@ const LOWEST_SHARE: f64 = 0.05;
 const CLEAR_EVIDENCE: f64 = 20.0;
 /// The fewest values from which a tail's effects are fitted.
 const LEAST_IN_TAIL: usize = 30;
-/// A tail's few values seldom show more than a line, so a curve or a factor must explain more there than in the body.
-/// A line need not, since the mean over the readings shrinks it again.
-const TAIL_SPARSITY: [f64; 2] = [LINE_SPARSITY, 1.5];
 
 /// What a model is fitted to.
 pub struct Problem<'a> {
@@ -155,7 +152,7 @@ impl Problem<'_> {
         require(residuals.len() > 1, Status::ScaleNotPositive)?;
         let rows = rows.subset(|at| found.shows_noise(at));
         let tail =
-            Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_sparsity(TAIL_SPARSITY);
+            Design::new(Basis::new(alone(margins)), &features.columns, &rows).with_priors(Priors::TAIL);
         let readings = readings(&tail, &features.columns, &rows, &residuals)?;
         let mut checks = checks::of_weights(&residuals, &rows.weights);
         if weights_p_value < checks[0].p_value {
@@ -179,8 +176,8 @@ impl Problem<'_> {
         })
     }
 
-    /// One penalised regression of the response, whose noise is 1, if the groups of coefficients have these `variances`.
-    /// It gives the fitted values and their errors, for comparison with other software.
+    /// One penalised regression of the response, whose noise is 1, if the groups of coefficients have these
+    /// `variances`. It gives the fitted values and their errors, for comparison with other software.
     pub fn at_fixed_smoothing(&self, variances: &[f64]) -> Fallible<[Vec<f64>; 2]> {
         let features = Features::new(&self.covariates, &self.rows);
         let design =

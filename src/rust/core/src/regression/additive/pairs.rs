@@ -38,8 +38,8 @@ fn levels(margin: &Margin) -> usize {
 }
 
 impl Setting<'_> {
-    /// What `fit` makes of the design, once that has the pairs that its `scores` call for, and the notable pairs that it
-    /// still lacks. A second fit is given the first. Scores have mean 0 and variance 1 where the function is right.
+    /// What `fit` makes of the design, once that has the pairs that its `scores` call for, and the notable pairs that
+    /// it still lacks. A second fit is given the first. Scores have mean 0 and variance 1 where the function is right.
     pub fn with_pairs<T>(
         &self,
         fit: impl Fn(&Design, Option<T>) -> Fallible<T>,
@@ -64,8 +64,8 @@ impl Setting<'_> {
         Ok((found, pairs.into_iter().filter(|it| it.1 > NOTABLE_SHARE).map(|it| it.0).collect()))
     }
 
-    /// The pairs beside the `terms` whose products explain one of the `scores`, from the clearest on, with the share that
-    /// each explains.
+    /// The pairs beside the `terms` whose products explain one of the `scores`, from the clearest on, with the share
+    /// that each explains.
     fn telling_pairs(&self, terms: &[Term], scores: &[Vec<f64>]) -> Vec<(Term, f64)> {
         let (partners, n) = (&self.partners, self.rows.numbers.len());
         let is_few = |at: usize| levels(&partners[at].1) <= MOST_CROSSED_LEVELS;

@@ -1,8 +1,8 @@
 //! One account of how the residuals' tail changes with the covariates.
 //!
 //! Above a threshold, the covariates change the odds of exceeding it, the scale of the excess, and its index. The first
-//! maps the probabilities of a pooled law, and the other two map its values. Both maps rise, so each case has a law. The
-//! residuals, mapped back, are a sample from the pooled law, which any method can fit.
+//! maps the probabilities of a pooled law, and the other two map its values. Both maps rise, so each case has a law.
+//! The residuals, mapped back, are a sample from the pooled law, which any method can fit.
 
 use super::design::{Design, Entry};
 use super::rows::Rows;
@@ -66,7 +66,7 @@ impl Reading {
         let odds = scoring::log_odds(whole, rows, &above)?;
         let excesses: Vec<f64> = residuals.iter().map(|it| it - threshold).filter(|&it| it > 0.0).collect();
         let rows = &rows.subset(|at| residuals[at] > threshold);
-        let design = &Design::new(whole.basis.clone(), covariates, rows).with_sparsity(whole.sparsity);
+        let design = &Design::new(whole.basis.clone(), covariates, rows).with_priors(whole.priors);
         let flat = || Predictor::new(design, rows, vec![0.0; excesses.len()]);
         // Only differences between the rows count, since the pooled law has a scale and an index of its own.
         let centred = |found: Predictor| Ok(found.effect()?.transformed(-rows.mean(&found.values), 1.0));
@@ -102,9 +102,9 @@ impl Reading {
         std::array::from_fn(|effect| read(&self.effects[effect], row))
     }
 
-    /// The change that the `effects` make. The scale times one plus the index does not depend on the third, which makes the
-    /// errors of those two independent (Chavez-Demoulin and Davison 2005). The index never falls below zero, so no law
-    /// gains an endpoint.
+    /// The change that the `effects` make. The scale times one plus the index does not depend on the third, which makes
+    /// the errors of those two independent (Chavez-Demoulin and Davison 2005). The index never falls below zero, so no
+    /// law gains an endpoint.
     pub fn change(&self, [odds, scale, index]: [f64; 3]) -> Change {
         let index = (self.index + index).max(0.0);
         Change { share: chance(odds), factor: scale.exp() * (1.0 + self.index) / (1.0 + index), index }
@@ -135,8 +135,8 @@ impl Reading {
     }
 }
 
-/// The scores of a generalized Pareto `index`, beside those of its scale. They come from the ranks of the `sizes`, so no
-/// one of those can rule them.
+/// The scores of a generalized Pareto `index`, beside those of its scale. They come from the ranks of the `sizes`, so
+/// no one of those can rule them.
 fn index_scores(sizes: &[f64], index: f64) -> Scores {
     let rarities: Vec<f64> = ranks(sizes).iter().map(|rank| -(-rank).ln_1p()).collect();
     let of_scale = rarities.iter().map(|&rarity| box_cox(rarity, -index)).collect();

@@ -14,7 +14,8 @@ use crate::outcome::{Fallible, Status};
 /// A function has settled when a step changes it by less than this, as a standard deviation over the rows.
 pub const SETTLED: f64 = 0.01;
 pub const MOST_STEPS: usize = 30;
-/// The first steps search for the variances afresh. Later ones go on from the last, so no term can come and go for ever.
+/// The first steps search for the variances afresh. Later ones go on from the last, so no term can come and go for
+/// ever.
 const FRESH_STEPS: usize = 3;
 /// A leverage stays this far below 1, since residuals are divided by the difference.
 const MOST_LEVERAGE: f64 = 1.0 - 1e-6;
@@ -109,8 +110,8 @@ impl<'a> Predictor<'a> {
         Ok(moved)
     }
 
-    /// Takes steps along the `scores` of its values until it has settled. The first step has not seen any correlation in
-    /// time, so there are at least two.
+    /// Takes steps along the `scores` of its values until it has settled. The first step has not seen any correlation
+    /// in time, so there are at least two.
     pub fn settle(mut self, scores: impl Fn(&mut [f64]) -> Scores) -> Fallible<Self> {
         while self.steps < MOST_STEPS {
             let scores = scores(&mut self.values);
@@ -126,7 +127,8 @@ impl<'a> Predictor<'a> {
     }
 }
 
-/// The probability with these `log_odds`. It stays clear of 0 and 1, where a group's odds would fall or grow without end.
+/// The probability with these `log_odds`. It stays clear of 0 and 1, where a group's odds would fall or grow without
+/// end.
 pub fn chance(log_odds: f64) -> f64 {
     logistic(log_odds.clamp(-15.0, 15.0))
 }

@@ -13,12 +13,32 @@ use crate::stored::stored;
 pub const OPEN_VARIANCE: f64 = 100.0;
 /// A group has dropped out below the first. The second keeps collinear terms from making the equations singular.
 const VARIANCE_RANGE: (f64, f64) = (1e-2, 1e9);
-/// The least variance that a group has for the errors. A term that dropped out may only have been too small to be found,
-/// and without this the intervals would take it as known to be zero. A factor's is higher by the root of its levels.
-const UNSEEN_VARIANCE: f64 = 0.2;
 /// The updates that pass before the sparsity applies, so that related terms can first share out what they explain.
 const FREE_UPDATES: usize = 3;
 const MOST_UPDATES: usize = 40;
+
+/// How readily the groups of a design drop out, and how much doubt about them remains.
+#[derive(Clone, Copy)]
+pub struct Priors {
+    /// The sparsity of a line. At 1/2 it drops out if it is within about two standard errors of zero.
+    line: f64,
+    /// That of any other group, which can take many shapes and so fits noise more easily.
+    shape: f64,
+    /// The least variance of a group, for the errors. A term that dropped out may only have been too small to be found,
+    /// and the intervals must not take it as known to be zero. A factor's is higher by the root of its levels.
+    unseen: f64,
+}
+
+impl Priors {
+    /// A tail's few values seldom show more than a line, and miss much of what is there. A line needs no more sparsity,
+    /// since the mean over the readings shrinks it again.
+    pub const TAIL: Priors = Priors { line: 0.5, shape: 1.5, unseen: 0.5 };
+
+    /// Those of a location, a scale or an atom. The more `terms` there are, the more lines pass by chance.
+    pub fn body(terms: usize) -> Priors {
+        Priors { line: (0.5 * (terms as f64).cbrt()).min(1.0), shape: 1.0, unseen: 0.2 }
+    }
+}
 
 stored! {
     /// A fitted additive function. One without coefficients is zero.
@@ -90,8 +110,8 @@ impl Equations<'_> {
         self.gram.columns[0][0]
     }
 
-    /// The solution if the groups have these `variances`. The levels of the last factor are eliminated first, so the time
-    /// grows only in proportion to their number.
+    /// The solution if the groups have these `variances`. The levels of the last factor are eliminated first, so the
+    /// time grows only in proportion to their number.
     pub fn solve(&self, variances: &[f64]) -> Fallible<Solution> {
         checkpoint();
         let (design, gram) = (self.design, &self.gram);
@@ -121,10 +141,11 @@ impl Equations<'_> {
         Ok(Solution { kept, values, root, levels })
     }
 
-    /// Searches for the `variances` by the update of Schall (1991): a group's sum of squares over its degrees of freedom.
+    /// Searches for the `variances` by the update of Schall (1991): a group's sum of squares over its degrees of
+    /// freedom.
     ///
-    /// A constant, the sparsity, is added to those. Without it the update finds the restricted likelihood's maximum. With it a group that
-    /// explains little drops out altogether.
+    /// A constant, the sparsity, is added to those. Without it the update finds the restricted likelihood's maximum.
+    /// With it a group that explains little drops out altogether.
     pub fn choose(&self, variances: &mut [f64]) -> Fallible<()> {
         let is_fresh = variances.iter().all(|&it| it == OPEN_VARIANCE);
         for update in if is_fresh { 0 } else { FREE_UPDATES }..MOST_UPDATES {
@@ -138,7 +159,7 @@ impl Equations<'_> {
             for (variance, (count, squares, freedom)) in
                 variances.iter_mut().zip(sums).filter(|it| *it.0 > 0.0)
             {
-                let sparsity = self.design.sparsity[usize::from(count > 1)];
+                let sparsity = if count == 1 { self.design.priors.line } else { self.design.priors.shape };
                 let freedom = freedom.max(1e-9) + if update < FREE_UPDATES { 0.0 } else { sparsity };
                 let new = (squares / freedom).min(VARIANCE_RANGE.1);
                 moved = moved.max((new / *variance).ln().abs());
@@ -155,7 +176,7 @@ impl Equations<'_> {
     pub fn effect(&self, variances: &[f64]) -> Fallible<Effect> {
         let (design, found) = (self.design, self.solve(variances)?);
         let least = |(variance, group): (&f64, &(usize, usize))| {
-            variance.max(UNSEEN_VARIANCE * (group.1 as f64).sqrt())
+            variance.max(design.priors.unseen * (group.1 as f64).sqrt())
         };
         let wide = self.solve(&variances.iter().zip(&design.groups).map(least).collect::<Vec<f64>>())?;
         let mut loadings = vec![vec![0.0; wide.kept.len()]; design.dense];
@@ -177,24 +198,23 @@ impl Equations<'_> {
         })
     }
 
-    /// The standard deviation of a `term` over the rows, and the logarithm of its Bayes factor. That is the ratio of the
-    /// prior's density at zero to the posterior's.
+    /// The standard deviation of a `term` over the rows, and the logarithm of its Bayes factor. That is the ratio of
+    /// the prior's density at zero to the posterior's.
     fn worth(&self, term: usize, found: &Solution, variances: &[f64]) -> (f64, f64) {
-        let design = self.design;
+        let (design, gram, total) = (self.design, &self.design.gram, self.design.gram.columns[0][0]);
         let is_own = |group: usize| group > 0 && design.groups[group - 1].0 == term;
         let own: Vec<usize> =
             (0..found.kept.len()).filter(|&at| is_own(design.columns[found.kept[at]].group)).collect();
         let levels = if is_own(variances.len()) { &found.levels[..] } else { &[] };
         let with = |column: usize| {
-            own.iter().map(|&at| self.gram.columns[column][found.kept[at]] * found.values[at]).sum::<f64>()
+            own.iter().map(|&at| gram.columns[column][found.kept[at]] * found.values[at]).sum::<f64>()
         };
         let of_levels = |power: i32| {
-            levels.iter().zip(&self.gram.levels).map(|(it, row)| row[0] * it.0.powi(power)).sum::<f64>()
+            levels.iter().zip(&gram.levels).map(|(it, row)| row[0] * it.0.powi(power)).sum::<f64>()
         };
         let squares =
             own.iter().map(|&at| found.values[at] * with(found.kept[at])).sum::<f64>() + of_levels(2);
-        let size =
-            (squares / self.total() - ((with(0) + of_levels(1)) / self.total()).powi(2)).max(0.0).sqrt();
+        let size = (squares / total - ((with(0) + of_levels(1)) / total).powi(2)).max(0.0).sqrt();
         let covariance = symmetric(own.len(), |i, j| {
             found.root[own[i]..].iter().map(|row| row[own[i]] * row[own[j]]).sum()
         });
