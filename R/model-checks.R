@@ -86,9 +86,9 @@ lower_tail_doubts <- function(fit) {
   Filter(isTRUE, list(Misfit = nrow(failed_checks(fit, tolerance = 0)) > 0, LowerTail = fit[["lower_tail_changes"]]))
 }
 
-# A sentence on the largest misfit that the `checks` found, if any could be measured.
+# A sentence on the clearest misfit that the `checks` found, if any could be measured.
 misfit_size <- function(checks) {
-  worst <- 100 * checks[which.max(abs(checks[, "excess"])), , drop = FALSE]
+  worst <- 100 * checks[which.max(abs(checks[, "excess"]) - 2 * checks[, "error"]), , drop = FALSE]
   sprintf(
     "In the worst %.2g%% of the rows, the %.0f%% quantile is about %.0f%% (give or take %.0f) %s than the model %s.",
     worst[, "share"], worst[, "level"], abs(worst[, "excess"]), ceiling(worst[, "error"]),

@@ -35,13 +35,13 @@ model_axis <- function(fit) {
     return(list(values = fit$time %||% seq_along(fit$x), label = "Time", type = "l"))
   }
   variables <- Filter(varies, own_variables(fit))
-  if (length(variables) == 1 && is.numeric(variables[[1]])) {
+  if (length(variables) == 1 && is_continuous(variables[[1]])) {
     return(list(values = variables[[1]], label = names(variables), type = "l"))
   }
   x <- own_design(fit)[, fit$basis$columns, drop = FALSE]
   varying <- which(fit$basis$columns != "(Intercept)")
   line <- if (varies(own_offset(fit))) "p" else "l"
-  if (length(varying) == 1) {
+  if (length(varying) == 1 && !any(fit$problem[["levels"]] > 0)) {
     list(values = x[, varying], label = fit$basis$columns[varying], type = line)
   } else if (fit$model == "single_index") {
     list(values = drop(x %*% fit$coefficients), label = "Index", type = line)

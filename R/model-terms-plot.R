@@ -69,7 +69,11 @@ plot_term_curves <- function(panels) {
     oma = c(0, 0, 3.2, 0)
   )
   on.exit(graphics::par(old))
-  for (panel in panels[shown]) draw_term_panel(panel, c(range(results$estimate, na.rm = TRUE), path_extent(results)))
+  # A curve's band may flare at its ends, and is cut off there. The interval of a level is shown whole.
+  levels <- Filter(function(it) !is_continuous(it$rows[[it$names[1]]]), panels[shown])
+  limits <- unlist(lapply(levels, function(it) it$result[c("lower", "upper")]))
+  extent <- c(results$estimate, path_extent(results), limits)
+  for (panel in panels[shown]) draw_term_panel(panel, extent)
   title <- paste0("%s at level %s", if (length(panels) > 1) ", with the other covariates at typical values")
   title <- sprintf(title, measure_title(results$measure[1]), format_level(results$level[1]))
   graphics::mtext(title, outer = TRUE, line = 1.6)

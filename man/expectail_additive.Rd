@@ -17,8 +17,8 @@ terms:
 compounds. The interval then widens, and the result is flagged. A number named in \code{cyclic} gets a periodic curve
 instead, so a trend needs a column of its own.
 \item A factor gets an effect for each level, which is drawn towards the others the more, the fewer rows it has. So
-\code{y ~ site} is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law of a
-typical level, an interval that allows for how much the levels differ, and a caution. One factor may have
+\code{y ~ site} is a regional analysis, in which short records borrow from the rest. A new level gets the pooled law of
+a typical level, an interval that allows for how much the levels differ, and a caution. One factor may have
 thousands of levels, and the others a few hundred in all.
 \item Up to three pairs of covariates get a surface, if a test finds that their effects do not simply add. \code{a:b} in the
 formula asks for one. A notable pair that is left out, such as one with a factor of over 32 levels, gets a caution.

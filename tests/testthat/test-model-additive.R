@@ -385,6 +385,7 @@ test_that("the generics agree with each other, and the plots draw", {
   expect_equal(lapply(panels, `[[`, "names"), list("x", "my z", "g", c("x", "g")))
   expect_equal(limits_of(panels[[3]]$result), limits_of(predict(fit, panels[[3]]$rows, 0.99, "shortfall")))
   for (which in c("terms", "risk", "volatility", "residuals")) expect_draws(plot(fit, which))
+  expect_equal(model_axis(additive(y ~ g, data))$type, "p")
   expect_draws(plot(tail_regression(y ~ x + g, data), "terms", measure = "quantile"))
   skip_if_not_installed("generics")
   expect_equal(generics::tidy(fit)$estimate, unname(coef(fit, "both")))
