@@ -65,11 +65,13 @@
 #' set.seed(1)
 #' rain <- data.frame(day = rep(1:365, 10), site = sample(c("coast", "hills", "plain"), 3650, TRUE))
 #' season <- cos(2 * pi * rain$day / 365)
-#' rain$mm <- (runif(3650) < 0.4 + season / 5) * rexp(3650) * (6 - 3 * season + 4 * (rain$site == "hills"))
+#' wet <- runif(3650) < 0.4 + season / 5
+#' rain$mm <- wet * rexp(3650) * (6 - 3 * season + 4 * (rain$site == "hills"))
 #' fit <- tail_regression(mm ~ day + site, rain, model = "additive", cyclic = c(day = 365))
 #' summary(fit)
 #' plot(fit, level = 0.999, measure = "quantile")
-#' tail_probability(conditional_tail(fit, data.frame(day = c(15, 196), site = "hills")), loss = c(0, 40))
+#' days <- data.frame(day = c(15, 196), site = "hills")
+#' tail_probability(conditional_tail(fit, days), loss = c(0, 40))
 #' @name expectail_additive
 NULL
 

@@ -21,7 +21,8 @@ CARGO_HOME="$check_dir/cargo-home" CARGO_NET_OFFLINE=true _R_CHECK_CRAN_INCOMING
     R CMD check --as-cran --no-manual "$@" "$local_dir"/release/expectail_*.tar.gz
 
 log=expectail.Rcheck/00check.log
-grep -qx 'Status: OK' "$log" || { grep -qx 'Status: 1 NOTE' "$log" && grep -q 'package size \.\.\. NOTE' "$log"; }
+grep -qx 'Status: OK' "$log" || { grep -qx 'Status: 1 NOTE' "$log" && grep -q 'package size \.\.\. NOTE' "$log"; } ||
+    { echo "The check has more than a note on the installed size: see $check_dir/$log." >&2; exit 1; }
 # R notes a size above 5 MB, which the unstripped library and the vignettes pass together. It must not grow further.
 kilobytes=$(du -sk expectail.Rcheck/expectail | cut -f1)
 [ "$kilobytes" -le 8192 ] || { echo "The installed package has $kilobytes KB, which is over 8 MB." >&2; exit 1; }

@@ -116,6 +116,52 @@ test_that("a tail may change where the body does not", {
   expect_equal(found$caution, c("", ""))
 })
 
+test_that("an interval adds the errors of the location and the scale to the residuals' own", {
+  set.seed(25)
+  data <- data.frame(x = rep(0:1, 35))
+  data$y <- 4 * data$x + exp(data$x) * rexp(70)
+  fit <- additive(y ~ x, data)
+  found <- quantiles(fit, data.frame(x = 1), 0.9)
+  own <- extreme_quantile(residuals(fit), 0.9, dependence = "none")
+  # The residuals absorb the error at the mean row, where the location weighs each row by its precision.
+  error <- function(part, weights) {
+    lever <- model.matrix(fit)[2, ] - colSums(weights * model.matrix(fit)) / sum(weights)
+    qnorm(0.975) * sqrt(drop(lever %*% vcov(fit, part) %*% lever))
+  }
+  location <- error("location", sigma(fit)^-2) / found$scale
+  scale <- error("scale", rep(1, 70))
+  shared <- location^2 + 2 * cor(residuals(fit), abs(residuals(fit))) * location * scale * own$estimate
+  centre <- asinh(own$estimate)
+  upper <- sinh(centre + sqrt((asinh(own$upper) - centre)^2 + (scale * tanh(centre))^2))
+  expect_close(found$estimate, found$location + found$scale * own$estimate, 0.002)
+  expect_close(found$upper - found$estimate, found$scale * sqrt((upper - own$estimate)^2 + shared), 0.02)
+})
+
+test_that("a term that dropped out keeps a sixth of its variance", {
+  set.seed(26)
+  data <- data.frame(x = runif(4000), idle = 0:1)
+  data$y <- 3 * data$x + rep(rnorm(2000), each = 2)
+  fit <- additive(y ~ x + idle, data)
+  lever <- c(-1, 1) %*% model.matrix(fit, data = data.frame(x = 0.5, idle = 0:1))
+  expect_equal(drop(lever %*% coef(fit)), 0)
+  expect_close(drop(lever %*% vcov(fit) %*% t(lever)), vcov(lm(y ~ x + idle, data))[3, 3] / 6, 0.05)
+})
+
+test_that("intervals cover where the tail's index changes", {
+  set.seed(27)
+  exceeded <- function(rows, prob) (2 + rows$X2) * qt(1 - prob, 6 - 3 * tanh(2 * rows$X1))
+  runs <- replicate(25, {
+    data <- uniform_data(5000, 10)
+    data$y <- exceeded(data, runif(5000))
+    fit <- additive(y ~ ., data)
+    found <- quantiles(fit, data[1:200, ], 0.9995)
+    truth <- exceeded(data[1:200, ], 0.0005)
+    c(mean(found$lower < truth & truth < found$upper), sizes_of(fit, "tail_index")[["X1"]])
+  })
+  expect_gt(mean(runs[1, ]), 0.92)
+  expect_gt(mean(runs[2, ]), 0.03)
+})
+
 test_that("without a signal the terms drop out, and the estimate is that of no covariates", {
   set.seed(6)
   runs <- replicate(40, {
