@@ -10,7 +10,7 @@ reference:
 - title: Start here
   contents: [expectail-package, as_losses, as_series, censored_claims, aud_rates]
 - title: How large can a loss be?
-  contents: [extreme_expectile, return_level, annual_risk, right_endpoint, matching_level, expectile]
+  contents: [extreme_expectile, return_level, annual_risk, price_cover, excess_of_loss, rebase_claims, right_endpoint, matching_level, expectile]
 - title: How likely is a loss, and what does a layer cost?
   contents: [tail_probability, fit_tail, conditional_tail]
 - title: Where does the risk come from?

@@ -165,6 +165,8 @@ caution_table <- list(
   Prices = c("prices as losses", "the series wanders in small steps, as prices do, so it is not stationary."),
   SplitNumbers = c("numbers split at commas", "some rows look like the digits after a comma in the row before."),
   UnsureRate = c("unsure rate", "`per_year` rests on an unclear unit of time, on long gaps or on many missing values."),
+  DroppedDispersion = c("dispersion left out", "the count is Poisson, although the dates show that it varies more."),
+  Unreported = c("layer below the threshold", "a layer starts below the least claim that is reported."),
   AbsentRows = c("absent rows", "a grid lacks many rows, which could be missing readings or times without a loss."),
   UnlikeTimes = c("unlike times", "returns with different holidays were paired, though some span more days."),
   Unpaired = c("paired by position", "series that share no dates or rows were added or paired in their order."),

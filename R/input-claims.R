@@ -2,7 +2,8 @@
 #'
 #' A claim that reached its policy limit, or is still open, is *censored*: the loss is at least its amount. A deductible
 #' *truncates*: losses below it are never reported. Give such claims to a measure of the default method, from the ground
-#' up, as `survival::Surv(amount, complete)` or `survival::Surv(deductible, amount, complete)`.
+#' up, as `survival::Surv(amount, complete)` or `survival::Surv(deductible, amount, complete)`. If they have dates,
+#' put that in a data frame with them, and pass it through [rebase_claims()].
 #'
 #' The result describes the losses behind the limits, given that they exceed the smallest deductible. Below the
 #' threshold the law is the product-limit estimate (Kaplan and Meier 1958), and above it the likelihood of
@@ -39,7 +40,10 @@ refuse_claims <- function(owner, remedy) {
 }
 
 refuse_surv <- function(owner) {
-  refuse_claims(owner, "Only a measure such as extreme_quantile() takes them, as a Surv object: see ?censored_claims.")
+  refuse_claims(owner, paste(
+    "Only a measure such as extreme_quantile() takes them, as a Surv object or from rebase_claims():",
+    "see ?censored_claims."
+  ))
 }
 
 # The `record` of censored claims, without those that are missing.
@@ -109,18 +113,20 @@ check_claims_request <- function(request, levels = NULL) {
 claims_note <- function(x) {
   sources <- lapply(attr(x, "sources"), function(source) stored_series(source$series))
   claims <- lapply(sources, claims_of)
+  rebased <- unique(lapply(sources, function(series) series[[1]]$rebased))
+  rebased <- if (length(rebased) == 1 && !is.null(rebased[[1]])) rebased_note(rebased[[1]])
   if (length(claims) == 0 || varies(claims) || is.null(claims[[1]])) {
-    return(NULL)
+    return(rebased)
   }
   claims <- claims[[1]]
   least <- min(claims$deductible, Inf)
   censored <- sum(claims$complete == 0)
   counted <- any(c("per_year", "retention") %in% names(x)) && varies(claims$deductible)
   ratio <- if (counted) tryCatch(losses_per_claim(sources[[1]])$ratio, expectail_error = function(e) NULL)
-  paste0(
+  c(rebased, paste0(
     if (censored > 0) sprintf("%s claims are censored, and k counts complete ones. ", with_commas(censored)),
     "The losses are from the ground up",
     if (is.finite(least) && least > 0) sprintf(", given that they exceed %s", format(least, digits = 4)), ".",
     sprintf(" With those below a deductible, there are %.3g for each claim.", ratio)
-  )
+  ))
 }

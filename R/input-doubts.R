@@ -18,7 +18,8 @@ screened_record <- function(record, use) {
     }
   )))
   record$screened <- TRUE
-  if (is.null(record$times %||% record$periods)) record else screened_times(record, use)
+  if (!is.null(record$times %||% record$periods)) record <- screened_times(record, use)
+  if (is.null(record$rebased) || is.null(record$claims$deductible)) record else evenly_reported(record)
 }
 
 # The same for its times. Unless the order is needed, the rows of one time lose theirs.

@@ -1,30 +1,48 @@
-# How many observations a year has, and how that number varies.
+# How many observations a year has.
 
 # Missing values matter if they are this share of a record.
 doubtful_share <- 0.05
 
 #' The `series`, each with its `rate`: a list of `per_year` and what is known about its error
 #'
-#' A rate that was estimated has the `times` and the `years` that they cover, and whether they lie on a `grid`. One that
-#' was given has the relative variance that losses `hidden` by deductibles add to it.
+#' A rate that was estimated has the `times` and the `years` that they cover, and whether they lie on a `grid`. That of
+#' rebased claims has the number that was `seen` in a mean year. Losses that deductibles have `hidden` add a relative
+#' variance.
 #' @noRd
 with_rates <- function(series, per_year) {
   if (is.null(per_year)) {
-    estimated <- if (is.null(conditional_of(series))) with_estimated_rate else with_model_rate
-    return(warn_of_doubts(lapply(series, estimated), codes = "UnsureRate"))
+    return(warn_of_doubts(lapply(series, with_measured_rate), codes = "UnsureRate"))
   }
-  if (!is.numeric(per_year) || !length(per_year) %in% c(1, length(series))) {
-    expected <- paste0("one positive number", if (length(series) > 1) ", or one for each series")
-    refuse_argument("per_year", expected, per_year)
-  }
-  if (length(series) > 1 && !is.null(names(per_year))) {
-    per_year <- per_year[names(series)]
-  }
-  hidden <- losses_per_claim(series)
   Map(function(record, rate) {
+    hidden <- if (is.null(record$rebased)) losses_per_claim(list(record)) else list(ratio = 1, variance = 0)
     record$rate <- list(per_year = check_number(rate, "per_year", 0) * hidden$ratio, hidden = hidden$variance)
     with_doubts(record, list(UnsureRate = stated_rate_doubt(record, rate)))
-  }, series, per_year)
+  }, series, for_each_series(per_year, series, "per_year"))
+}
+
+# A list with one of the `values` for each of the `series`, which takes them by name if they have names.
+for_each_series <- function(values, series, arg) {
+  if (!is.null(values) && (!is.numeric(values) || !length(values) %in% c(1, length(series)))) {
+    refuse_argument(arg, paste0("one positive number", if (length(series) > 1) ", or one for each series"), values)
+  }
+  if (length(series) > 1 && !is.null(names(values))) {
+    values <- values[names(series)]
+  }
+  `names<-`(rep_len(if (is.null(values)) list(NULL) else as.list(values), length(series)), names(series))
+}
+
+# The `record` with the rate that its dates give. That of rebased claims is the rate of all losses, hidden or not, at the
+# exposure that they were rebased to.
+with_measured_rate <- function(record) {
+  record <- if (is.null(record$conditional)) with_estimated_rate(record) else with_model_rate(record)
+  if (!is.null(record$rebased)) {
+    years <- year_table(record, record$rate$years)
+    hidden <- losses_per_claim(list(record))
+    seen <- record$rate$per_year
+    exposure <- stats::weighted.mean(years$exposure, years$time)
+    record$rate[c("per_year", "seen", "hidden")] <- list(seen * hidden$ratio / exposure, seen, hidden$variance)
+  }
+  record
 }
 
 # On a grid a missing value is one that was not recorded. Among events it is no loss, as where a table has a column
@@ -81,26 +99,4 @@ absence_of <- function(record) {
   } else {
     "unknown"
   }
-}
-
-# The fewest years that can show a dispersion, and the level of the test that must show it.
-least_years <- 4
-dispersion_level <- 0.05
-
-# The `rate` with the `dispersion` of its yearly counts. If that is estimated, it comes with its degrees of `freedom`.
-with_dispersion <- function(rate, dispersion) {
-  if (!is.null(dispersion)) {
-    return(c(rate, dispersion = check_number(dispersion, "dispersion", least = 1, below = 1e6)))
-  }
-  # A day or two may be missing at either end.
-  whole <- floor((rate$years %||% 0) + 0.02)
-  if (whole < least_years) {
-    return(c(rate, dispersion = 1))
-  }
-  # Years start half a step early, so that leap days cannot move a month's or a year's claims into the year before.
-  start <- rate$times[1] - min(stats::median(diff(unique(rate$times))), 1) / 2
-  counts <- tabulate(floor(rate$times - start) + 1, whole)
-  ratio <- stats::var(counts) / mean(counts)
-  shown <- stats::pchisq((whole - 1) * ratio, whole - 1, lower.tail = FALSE) < dispersion_level
-  if (shown) c(rate, dispersion = ratio, freedom = whole - 1) else c(rate, dispersion = 1)
 }

@@ -1,7 +1,8 @@
 #' One series, with all that is known about it
 #'
 #' Functions hand on a named list of these, which they call `series`. Later steps may add a `pairing`, from
-#' `with_pairing()`, and a `rate`, from `with_rates()`. That of a conditional tail has its model as `conditional`.
+#' `with_pairing()`, and a `rate`, from `with_rates()`. That of a conditional tail has its model as `conditional`, and
+#' claims that were `rebased` have the year that they were rebased `to`, and each `year`'s `exposure` and `threshold`.
 #' @param values Doubles, in time order.
 #' @param key The labels of the series' `group` in a long table, and the name and `position` of its `column`.
 #' @param rows,size The input's row of each value, and the number of rows that the input has.

@@ -128,13 +128,12 @@ job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = j
   model <- conditional_of(job$series)
   check_rows(law_names(job$series), levels$level, job$k)
   if (!is.null(model)) check_model_request(model, job$request, levels)
-  extrapolates <- job$extrapolates %||% abilities(job$request$method)$extrapolates
+  data <- core_data(job)
   rows <- call_core(
     entry, ...,
-    series = values_of(job$series), claims = claims_of(job$series), model = core_model(job$series),
-    request = job$request, levels = levels, k = if (extrapolates) job$k
+    series = data$series, claims = data$claims, model = data$model, request = data$request, levels = levels, k = data$k
   )
-  rows$k <- rows$k * extrapolates
+  rows$k <- rows$k * data$extrapolates
   if (!is.null(model)) {
     return(conditional_estimate(rows, job$series, job$request, levels, source))
   }
@@ -144,6 +143,15 @@ job_rows <- function(entry, job, levels = list(level = NA_real_), ..., shown = j
     rows$caution <- bitwOr(rows$caution, rep(rep_len(doubts, cells), each = length(rows$k) / cells))
   }
   request_estimate(rows, shown, job$request, levels, source)
+}
+
+# What the core needs of a `job`.
+core_data <- function(job) {
+  extrapolates <- job$extrapolates %||% abilities(job$request$method)$extrapolates
+  list(
+    series = values_of(job$series), claims = claims_of(job$series), model = core_model(job$series),
+    request = job$request, k = if (extrapolates) job$k, extrapolates = extrapolates
+  )
 }
 
 # The core's cautions of a trend or of too few calm and wild spells, as bits, by `series` and then level.

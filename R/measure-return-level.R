@@ -109,6 +109,9 @@ by_event_rate <- function(job, per_year, clusters, rows) {
 # The results of `rows()` for each series of a `job`, as a job of its own with its rate, bound and checked.
 by_rate <- function(job, per_year, rows) {
   series <- with_rates(job$series, per_year)
-  parts <- lapply(seq_along(series), function(at) rows(replace(job, "series", list(series[at])), series[[at]]$rate))
+  bound_rows(lapply(seq_along(series), function(at) rows(replace(job, "series", list(series[at])), series[[at]]$rate)))
+}
+
+bound_rows <- function(parts) {
   check_defined(if (length(parts) == 1) parts[[1]] else do.call(rbind, parts))
 }

@@ -117,7 +117,7 @@ shared_case <- function(cases) {
 # Sums and layers of a logarithm are not those of the loss.
 scale_doubt <- function(fit, measure) {
   response <- fit[["terms"]][[2]]
-  summed <- measure == "layer_premium" || startsWith(measure, "annual_")
+  summed <- measure %in% c("layer_premium", "price") || startsWith(measure, "annual_")
   if (summed && any(all.names(response) %in% c("log", "log2", "log10", "log1p", "sqrt"))) {
     sprintf("These are amounts of `%s`, and cannot be turned back. Fit the loss itself.", deparse1(response))
   }

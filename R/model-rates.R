@@ -140,7 +140,7 @@ stated_rate_doubt <- function(record, per_year) {
   if (steps == 1) {
     return(NULL)
   }
-  dated <- tryCatch(with_model_rate(record)$rate$per_year, expectail_error = function(error) NULL)
+  dated <- measured_rate(record)$per_year
   if (if (is.null(dated)) round(per_year) %in% 240:366 else per_year > sqrt(steps) * dated) {
     sprintf(
       "`per_year` counts losses that are each made of %d observations. If you counted observations, give %.4g.",

@@ -1,11 +1,12 @@
 # Results that answer for a loss, a period or a layer in place of a level, and their plots.
 
-asked_names <- c("loss", "period", "retention", "limit")
+asked_names <- c("loss", "period", "retention", "limit", "cover")
 rate_names <- c("per_year", "dispersion", "extremal_index")
+year_columns <- c("burning_cost", "diversification")
 
 # Whether the result can have such columns. In a measure of a model at a level, covariates may have the same names.
 has_asked <- function(x) {
-  is.null(x[["case"]]) || any(x$measure %in% names(asked_views) | startsWith(x$measure, "annual_"))
+  is.null(x[["case"]]) || any(x$measure %in% c(names(asked_views), price_figures) | startsWith(x$measure, "annual_"))
 }
 
 asked_columns <- function(x) {

@@ -6,14 +6,14 @@ case_columns <- c("case", "location", "scale", "horizon")
 # The `result` with the `variables` of its cases. A name that means something else in a result gets a prefix.
 with_covariates <- function(result, variables) {
   own <- c(core_columns, detail_columns, case_columns, "term", "tail_prob", "weight", "curve")
-  taken <- names(variables) %in% c(own, if (has_asked(result)) c(asked_names, rate_names))
+  taken <- names(variables) %in% c(own, if (has_asked(result)) c(asked_names, rate_names, year_columns))
   names(variables)[taken] <- paste0("covariate_", names(variables)[taken])
   with_columns(result, lapply(variables, `[`, result$case))
 }
 
 covariate_columns <- function(x) {
   if (!is.null(x[["case"]])) {
-    setdiff(names(x), c(core_columns, detail_columns, case_columns, asked_columns(x), rate_columns(x)))
+    setdiff(names(x), c(core_columns, detail_columns, case_columns, asked_columns(x), rate_columns(x), year_columns))
   }
 }
 

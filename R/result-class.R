@@ -187,6 +187,7 @@ result_source <- function(series, request) {
     doubts <- if (any(of_rows)) record$doubts[of_rows]
     kept <- new_record(record$values, slots = slots, claims = record$claims, doubts = doubts)
     kept$conditional <- record[["conditional"]]
+    kept$rebased <- record[["rebased"]]["to"]
     kept
   })
   list(series = kept, request = request)

@@ -78,13 +78,17 @@ row_labels <- function(x) {
   if (length(parts) == 0) x$series else do.call(paste, parts)
 }
 
-# What each row was asked for: its loss, period or layer, or else its level.
+# What each row was asked for: its loss, period, layer or cover, or else its level.
 place_labels <- function(x) {
   labels <- format_level(x$level)
   text <- function(values) as.character(signif(values, 7))
-  for (column in setdiff(asked_columns(x), "limit")) {
+  for (column in setdiff(asked_columns(x), c("limit", "cover"))) {
     own <- !is.na(x[[column]])
     labels[own] <- paste0(if (column == "retention") paste(text(x[["limit"]][own]), "xs "), text(x[[column]][own]))
+  }
+  if ("cover" %in% asked_columns(x) && (varies(x$cover) || anyNA(x$level))) {
+    own <- !is.na(x$cover)
+    labels[own] <- trimws(paste(ifelse(is.na(x$level), "", labels), x$cover))[own]
   }
   labels
 }

@@ -38,6 +38,8 @@ check_digits <- function(digits) {
   check_count(digits %||% getOption("digits"), "digits", most = 22)
 }
 
+limit_columns <- c("estimate", "lower", "upper")
+
 print_table <- function(table, digits, rows) {
   digits <- check_digits(digits)
   rows <- if (identical(rows, Inf)) nrow(table) else check_count(rows, "rows")
@@ -47,11 +49,16 @@ print_table <- function(table, digits, rows) {
     table$level <- format_level(table$level)
   }
   if (is.numeric(table[["tail_prob"]]) && !anyNA(table[["tail_prob"]])) {
-    limits <- intersect(c("estimate", "lower", "upper"), names(table))
+    limits <- intersect(limit_columns, names(table))
     table[limits] <- lapply(table[limits], format_level)
   }
   if (is.numeric(table$gamma)) {
     table$gamma <- round(table$gamma, 3)
+  }
+  # Amounts and chances in one column are each given their own digits, and a figure of one kind of row stands alone.
+  for (name in intersect(c(if (any(table$measure %in% price_figures)) limit_columns, year_columns), names(table))) {
+    cells <- vapply(table[[name]], format, "", digits = digits, scientific = 3)
+    table[[name]] <- if (name %in% year_columns) replace(cells, is.na(table[[name]]), "") else cells
   }
   print(table, digits = digits, row.names = FALSE)
   if (hidden > 0) {
@@ -76,7 +83,7 @@ format_level <- function(level) {
 
 measure_title <- function(measure) {
   if (varies(measure)) {
-    return("Estimates")
+    return(if (all(measure %in% price_figures)) "Price of a cover" else "Estimates")
   }
   words <- gsub("_", " ", measure[1], fixed = TRUE)
   paste0(toupper(substr(words, 1, 1)), substring(words, 2))
@@ -98,15 +105,16 @@ result_title <- function(x) {
 # Leaves out what the title or the notes say, and columns with nothing in them.
 shown_columns <- function(x) {
   empty <- vapply(x, function(column) all(is.na(column)), TRUE)
+  asked <- asked_columns(x)
   hidden <- c(
     if (!is.null(x[["horizon"]]) && !varies(x$horizon)) c("horizon", "location", "scale"),
     detail_columns, "case", setdiff(names(x)[empty], "estimate"),
-    Filter(function(column) !varies(x[[column]]), c("measure", "method")),
+    Filter(function(column) !varies(x[[column]]), c("measure", "method", intersect("cover", asked))),
+    if (any(x$measure %in% price_figures)) c("gamma", if (!varies(x$k)) "k", if (!varies(x$per_year)) rate_names),
     if (all(x$series == "x")) "series",
     if (all(is_ok(x$status))) "status",
     if (identical(x$gamma, x$estimate)) "gamma"
   )
-  asked <- asked_columns(x)
   first <- c(core_columns[1], covariate_columns(x), core_columns[2:3], asked)
   plain_frame(x)[setdiff(union(first, names(x)), c(hidden, if ("period" %in% asked && !anyNA(x$period)) "level"))]
 }
@@ -148,7 +156,7 @@ result_notes <- function(x) {
   c(
     paste0("Rests on ", largest, span(x$n), if (of_residuals) " residuals." else " observations."),
     if (any(lower)) sprintf("This is the lower tail%s: the smallest values, not the largest.", where(lower)),
-    claims_note(x),
+    claims_note(x), year_notes(x),
     if (any(clustered)) {
       sprintf(
         "Exceedances cluster in time%s, so intervals are widened for dependence: variance times %s.",

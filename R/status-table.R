@@ -49,6 +49,7 @@ statuses <- list(
   Internal = c(
     "an internal error", "This is a fault in expectail, not in the call. Another `method` or `k` may avoid it."
   ),
+  InfiniteVariance = c("the tail index is 1/2 or more, so the variance is infinite", "Give the layer a `limit`."),
   ExcludedRow = "the row was left out for a missing value",
   MissingCovariate = c("a covariate is missing", within_fitted_data),
   IndexOutside = c("the index is outside the fitted range", within_fitted_data)

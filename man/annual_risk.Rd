@@ -17,11 +17,15 @@ annual_risk(
   blocks = NULL,
   na.rm = FALSE,
   dispersion = NULL,
-  p = NULL
+  p = NULL,
+  cover = NULL,
+  part = c("net", "ceded"),
+  total = FALSE
 )
 }
 \arguments{
-\item{x}{Claims of 0 or more, in any form that \code{\link[=extreme_quantile]{extreme_quantile()}} takes.}
+\item{x}{Claims of 0 or more, in any form that \code{\link[=extreme_quantile]{extreme_quantile()}} takes, or a list with one such series, fit or
+\code{\link[=conditional_tail]{conditional_tail()}} for each line.}
 
 \item{level}{Numeric vector of levels, from 0.5 up.}
 
@@ -45,14 +49,22 @@ the method choose.}
 
 \item{na.rm}{Logical. Should missing values be dropped, from each series on its own?}
 
-\item{dispersion}{A number, at least 1: the variance of the yearly count over its mean. It is
+\item{dispersion}{A number from 1 up, or one for each series: the variance of the yearly count over its mean. It is
 \eqn{1 + per\_year/size} for the \code{size} of \code{\link[=dnbinom]{dnbinom()}}. \code{NULL} means 1, unless \code{per_year} comes from dates whose
-counts in four or more whole years reject the Poisson law at 5\%; it is then estimated from them.}
+counts in four or more whole years reject the Poisson law at 5\%; it is then estimated from them. If \code{per_year}
+is stated for such dates, the result has a caution.}
 
 \item{p}{For \code{"lp_quantile"}, the power.}
+
+\item{cover}{A layer from \code{\link[=excess_of_loss]{excess_of_loss()}}, a list of them, or \code{NULL} for the gross year.}
+
+\item{part}{A string: the year \code{"net"} of the cover, or the year that is \code{"ceded"} to it.}
+
+\item{total}{Logical. Should the total of the series be added?}
 }
 \value{
-An \link{expectail_estimate} with the further columns \code{per_year} and \code{dispersion}.
+An \link{expectail_estimate} with the further columns \code{per_year} and \code{dispersion}, and \code{cover} or
+\code{diversification} where they apply. Under a cover the \code{measure} is named as in \code{"annual_net_quantile"}.
 }
 \description{
 A measure of the sum of a year's claims, such as the 99.5\% quantile of Solvency II. The claims are independent, and
@@ -61,16 +73,33 @@ times its mean.
 }
 \details{
 The total's law comes from a damped Fourier series, in the spirit of Abate and Whitt (1992), and no random numbers
-are used. A measure is accurate to about 0.1\%, and to 1\% on an atom of the total, such as one capped claim.
+are used. A measure is accurate to about 0.1\%, and to 1\% near an atom of the total, such as one capped claim.
 }
+\section{Reinsurance}{
+
+With a \code{cover}, the measure is of the year's losses net of it, or of those that are ceded to it, before premiums.
+Give the gross claims. A fit to claims that were netted first cannot see the tail above the cover, and is too low.
+The net year allows for the way in which the retained and the ceded losses rise together, so it is not the gross
+measure less the ceded one. Aggregate terms on a layer that a hundred claims a year pass through take seconds.
+}
+
+\section{Several lines}{
+
+\code{total = TRUE} adds the series \code{"total"}. The columns of one table are parts of the same events, so each row is added
+up, with a missing value as no loss, and the sums are fitted. A cover then applies to the sum of each event. The
+groups of a long table, and the elements of a list, are independent, and each has the cover to itself. The column
+\code{diversification} is the sum of the lines' measures less that of the total. It can be negative for the quantile of a
+very heavy tail, or where the total has one cover and each line had its own.
+}
+
 \section{The interval}{
 
 It is that of the posterior, so it allows for the error in the tail and in the smaller claims. A \code{per_year} or a
 \code{dispersion} that was estimated from dates adds its own error; one that you give is taken as known. The laws are
 ordered by a cheap approximation, and the twelve around each posterior quantile are solved. \code{vignette("claims")}
-gives the coverage. It does not allow for inflation, for a portfolio that grows, or for one event that causes many
-claims. Clustered claims, and dates as regular as trading days, get a caution. For the total of returns, see
-\code{\link[=predict.expectail_model]{predict.expectail_model()}}.
+gives the coverage. For inflation and for a portfolio that grows, use \code{\link[=rebase_claims]{rebase_claims()}} first. Nothing allows for one
+event that causes many claims. Clustered claims, and dates as regular as trading days, get a caution. For the total
+of returns, see \code{\link[=predict.expectail_model]{predict.expectail_model()}}.
 }
 
 \examples{
@@ -79,6 +108,10 @@ claims <- data.frame(date = as.Date("2015-01-01") + runif(1500, 0, 3652))
 claims$amount <- rlnorm(1500, 8, 1.2)
 annual_risk(claims, level = 0.995)
 annual_risk(claims$amount, 0.99, per_year = 180, measure = "shortfall", dispersion = 2)
+annual_risk(claims, 0.995, cover = excess_of_loss(5e4, 2e5, reinstatements = 1))
+}
+\seealso{
+\code{\link[=price_cover]{price_cover()}}, and \code{vignette("claims")}.
 }
 \references{
 Abate, J. and Whitt, W. (1992). The Fourier-series method for inverting transforms of probability distributions. Queueing Systems 10, 5-87. \doi{10.1007/BF01158520}

@@ -85,6 +85,8 @@ gives such a caution as a warning.
 \item \code{Prices}, "prices as losses": the series wanders in small steps, as prices do, so it is not stationary.
 \item \code{SplitNumbers}, "numbers split at commas": some rows look like the digits after a comma in the row before.
 \item \code{UnsureRate}, "unsure rate": \code{per_year} rests on an unclear unit of time, on long gaps or on many missing values.
+\item \code{DroppedDispersion}, "dispersion left out": the count is Poisson, although the dates show that it varies more.
+\item \code{Unreported}, "layer below the threshold": a layer starts below the least claim that is reported.
 \item \code{AbsentRows}, "absent rows": a grid lacks many rows, which could be missing readings or times without a loss.
 \item \code{UnlikeTimes}, "unlike times": returns with different holidays were paired, though some span more days.
 \item \code{Unpaired}, "paired by position": series that share no dates or rows were added or paired in their order.

@@ -6,7 +6,8 @@
 \description{
 A claim that reached its policy limit, or is still open, is \emph{censored}: the loss is at least its amount. A deductible
 \emph{truncates}: losses below it are never reported. Give such claims to a measure of the default method, from the ground
-up, as \code{survival::Surv(amount, complete)} or \code{survival::Surv(deductible, amount, complete)}.
+up, as \code{survival::Surv(amount, complete)} or \code{survival::Surv(deductible, amount, complete)}. If they have dates,
+put that in a data frame with them, and pass it through \code{\link[=rebase_claims]{rebase_claims()}}.
 }
 \details{
 The result describes the losses behind the limits, given that they exceed the smallest deductible. Below the

@@ -1,5 +1,4 @@
-//! Entry points for probabilities, layers, yearly totals and fitted laws, all of which take censored claims and
-//! fitted models.
+//! Entry points for probabilities, layers and fitted laws, all of which take censored claims and fitted models.
 
 use crate::args::Args;
 use crate::boundary::guard;
@@ -8,7 +7,6 @@ use crate::failure::Failure;
 use crate::measures::over_series;
 use crate::requests;
 use crate::value::Record;
-use expectail_core::annual::{Annual, Count};
 use expectail_core::fit::GivenLosses;
 use expectail_core::measure::layer::Cover;
 use expectail_core::splice::describe::{describe, Wanted};
@@ -30,25 +28,6 @@ fn rs_covers(args: List) -> Robj {
         }
         over_series(args, |position, data, ks| {
             request.for_task(position).cover_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &covers)
-        })
-    })
-}
-
-#[extendr]
-fn rs_annual(args: List) -> Robj {
-    guard(args, |args| {
-        let (request, claims) = (requests::request(&args.nested("request")?)?, requests::claims(args)?);
-        let given = args.nested("count")?;
-        let count = Count { mean: given.number("per_year")?, dispersion: given.number("dispersion")? };
-        let (years, freedom) =
-            (given.optional("years", Args::number)?, given.optional("freedom", Args::number)?);
-        let annual = |&prob: &f64| Annual { measure: request.measure, prob, count, years, freedom };
-        let totals: Vec<Annual> = args.numbers("prob")?.iter().map(annual).collect();
-        if args.has("model") {
-            return over_model(args, |model, ks| model.quantity_rows(ks, &totals));
-        }
-        over_series(args, |_, data, ks| {
-            request.quantity_rows(&mut GivenLosses::new(data, claims.as_ref()), ks, &totals)
         })
     })
 }
@@ -96,7 +75,6 @@ fn rs_product_limit(args: List) -> Robj {
 extendr_module! {
     mod claims;
     fn rs_covers;
-    fn rs_annual;
     fn rs_fitted_laws;
     fn rs_product_limit;
 }

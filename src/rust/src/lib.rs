@@ -9,6 +9,7 @@
 use extendr_api::prelude::*;
 
 mod additive;
+mod annual;
 mod args;
 mod backtests;
 mod boundary;
@@ -37,6 +38,7 @@ extendr_module! {
     use additive;
     use backtests;
     use boundary;
+    use annual;
     use claims;
     use dates;
     use diagnostics;

@@ -20,14 +20,21 @@ pub fn over_series(
     args: &Args,
     rows: impl Fn(usize, &[f64], Option<&[usize]>) -> Vec<Row> + Sync,
 ) -> Outcome<Value> {
+    Ok(Record::new().rows(&series_rows(args, rows)?).finish())
+}
+
+/// Those rows themselves.
+pub fn series_rows(
+    args: &Args,
+    rows: impl Fn(usize, &[f64], Option<&[usize]>) -> Vec<Row> + Sync,
+) -> Outcome<Vec<Row>> {
     let (series, ks) = (args.columns("series")?, args.optional("k", Args::counts)?);
     let series = series.slices();
     let request = args.optional("request", |args, name| requests::request(&args.nested(name)?))?;
     let (n, width) = (series[0].len(), ks.as_ref().map_or(1, Vec::len));
     let cost =
         10 * n + width.saturating_mul(100_000 + request.map_or(0, |request| request.confidence.cost(n)));
-    let rows = map(series.len(), cost, |position| rows(position, series[position], ks.as_deref()));
-    Ok(Record::new().rows(&rows.concat()).finish())
+    Ok(map(series.len(), cost, |position| rows(position, series[position], ks.as_deref())).concat())
 }
 
 // What the `method` can do, with its intervals for the `question` if there is one. A matching level has

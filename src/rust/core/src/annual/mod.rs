@@ -1,88 +1,111 @@
-//! Risk measures of a year's total: a random number of independent claims from the spliced law.
+//! A year of claims: a random number of independent ones from the spliced law, gross or under reinsurance.
+//!
+//! The files are listed from the parts to the whole.
 
+// What a year is made of.
+mod count;
+
+mod claim;
+
+mod cover;
+
+// Its law, for one law of claims.
 mod series;
+
+mod band;
+
+mod line;
+
+mod sketch;
+
+// Its measures and prices, and their distribution over a posterior.
 mod total;
+
+mod price;
+
+mod ranked;
+
+// The total of lines that were fitted apart.
+mod lines;
+
+pub use count::{Count, Rate};
+pub use cover::{Layer, Part};
+pub use lines::{total_rows, Ask};
+pub use price::{burning_cost, Figure, Price};
 
 use crate::measure::quantity::{Laws, Place, Quantity};
 use crate::measure::{Measure, Moment};
-use crate::numerics::special::{gamma_at_score, normal_upper_quantile};
-use crate::numerics::summary::by_value;
+use crate::numerics::summary::variance;
 use crate::outcome::{Caution, Cautions, Estimate};
-use crate::runtime::checkpoint;
 use crate::tail_law::body::Body;
 use crate::tail_law::TailLaw;
-use num_complex::Complex64;
+use claim::{Claim, Spliced};
+use line::Line;
+use lines::Known;
+use ranked::Ranked;
+use sketch::{largest_claim, rough, Sketch};
 use total::Total;
 
-/// The laws nearest to a posterior quantile that are solved exactly. Their mean error is then a few percent of the
-/// posterior's spread, like that of the draws themselves.
-const SOLVED_LAWS: usize = 12;
-/// The steps of a sequence of points that fills the unit square evenly: the inverse powers of the plastic number.
-const EVEN_STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
-
-/// The law of the number of claims in a year: Poisson, or negative binomial if the `dispersion` is above 1.
-#[derive(Clone, Copy, Debug)]
-pub struct Count {
-    pub mean: f64,
-    /// The variance over the mean.
-    pub dispersion: f64,
+/// A measure at level 1 − `prob` of a `part` of the year.
+#[derive(Clone, Copy)]
+pub struct Annual<'a> {
+    measure: Measure,
+    prob: f64,
+    rate: Rate,
+    part: &'a Part,
+    /// Independent lines whose years are added to it.
+    others: &'a [&'a Known],
 }
 
-impl Count {
-    /// ln E (1 + `shift`)^N
-    fn log_generating(self, shift: Complex64) -> Complex64 {
-        let scaled = (1.0 - self.dispersion) * shift;
-        let ratio = if scaled.norm_sqr() < 1e-10 {
-            1.0 - scaled * (0.5 - scaled / 3.0)
-        } else {
-            (1.0 + scaled).ln() / scaled
-        };
-        self.mean * shift * ratio
+impl<'a> Annual<'a> {
+    pub fn new(measure: Measure, prob: f64, rate: Rate, part: &'a Part) -> Self {
+        Annual { measure, prob, rate, part, others: &[] }
+    }
+
+    fn exact(&self, claim: &dyn Claim, count: Count) -> f64 {
+        lines::with_lines(self.others, self.part, &mut |others| {
+            let lines = [&[Line { claim, count, part: self.part }], others].concat();
+            Total { measure: self.measure, prob: self.prob, lines: &lines }.exact()
+        })
+    }
+
+    fn sketch(&self, line: &Line, noise: f64) -> Sketch {
+        Sketch::new(line, self.measure, self.prob, noise)
     }
 }
 
-/// A measure of the total at level 1 − `prob`.
-#[derive(Clone, Copy, Debug)]
-pub struct Annual {
-    pub measure: Measure,
-    pub prob: f64,
-    pub count: Count,
-    /// The years behind the count's mean, and the degrees of freedom behind its dispersion, unless they are known.
-    pub years: Option<f64>,
-    pub freedom: Option<f64>,
-}
-
-impl Annual {
-    fn total(&self, count: Count) -> Total {
-        Total { measure: self.measure, prob: self.prob, count }
-    }
-
-    /// The count that goes with the posterior's law at `position`.
-    fn drawn_count(&self, position: usize) -> Count {
-        let score = |axis: usize| normal_upper_quantile((0.5 + position as f64 * EVEN_STEPS[axis]).fract());
-        let relative = |shape: f64, axis: usize| gamma_at_score(shape, score(axis)) / shape;
-        let Count { mean, dispersion } = self.count;
-        let dispersion = self.freedom.map_or(dispersion, |it| (dispersion / relative(0.5 * it, 0)).max(1.0));
-        Count { mean: self.years.map_or(mean, |it| mean * relative(it * mean / dispersion, 1)), dispersion }
-    }
-}
-
-impl Quantity for Annual {
+impl Quantity for Annual<'_> {
     fn moment(&self) -> Moment {
-        self.measure.moment()
+        if self.part.asymptote().1 > 0.0 {
+            self.measure.moment()
+        } else {
+            Moment(0.0)
+        }
     }
 
     fn place(&self) -> Place {
-        self.total(self.count).largest_claim().place()
+        let (from, to) = self.part.reach();
+        let prob = largest_claim(self.measure, self.prob, self.rate.count).prob;
+        if self.part.is_gross() {
+            Place::Prob(prob)
+        } else {
+            Place::Within(prob, from, to)
+        }
     }
 
     fn of_law(&self, body: &mut Body, law: &impl TailLaw, _: f64) -> f64 {
-        self.total(self.count).exact(body, law)
+        self.exact(&Spliced::new(body, law), self.rate.count)
     }
 
-    /// That of a claim itself.
+    /// That of what a claim adds to a year in which the slices count most.
     fn body_spread(&self, body: &mut Body, _: f64) -> f64 {
-        body.sample.score_spread(body.threshold, 1.0, 1.0, body.threshold)
+        if self.part.is_gross() {
+            return body.sample.score_spread(body.threshold, 1.0, 1.0, body.threshold);
+        }
+        let added =
+            |&x: &f64| self.part.0.iter().map(|it| it.steepest() * it.load(x)).sum::<f64>() / body.threshold;
+        let all: Vec<f64> = body.sample.data().iter().filter(|&&x| x <= body.threshold).map(added).collect();
+        body.threshold * variance(&all).max(0.0).sqrt()
     }
 
     fn cautions(&self, row: &Estimate) -> Cautions {
@@ -90,10 +113,9 @@ impl Quantity for Annual {
     }
 
     fn has_own_error(&self) -> bool {
-        self.years.or(self.freedom).is_some()
+        self.rate.is_estimated()
     }
 
-    /// A rough value orders the laws, and those around each quantile are solved to correct it.
     fn quantiles<const N: usize>(
         &self,
         laws: Laws<impl TailLaw>,
@@ -101,46 +123,35 @@ impl Quantity for Annual {
         levels: [f64; N],
         estimate: Option<f64>,
     ) -> [f64; N] {
-        let largest = self.total(self.count).largest_claim();
+        let (largest, gross) =
+            (largest_claim(self.measure, self.prob, self.rate.count), self.part.is_gross());
         let spreads = estimate.map_or([0.0; 2], |_| {
             let claim = largest.value(body, &laws.scenarios[0].law, 0.0);
             let own = if claim.is_finite() { largest.body_spread(body, claim) } else { 0.0 };
             [self.body_spread(body, 0.0), own].map(|spread| spread * laws.noise)
         });
+        let others: Vec<Sketch> = lines::with_lines(self.others, self.part, &mut |lines| {
+            lines.iter().map(|line| self.sketch(line, 0.0)).collect()
+        });
         let rough = |body: &mut Body, position: usize, noisy: f64| {
-            let (scenario, total) = (&laws.scenarios[position], self.total(self.drawn_count(position)));
+            let (scenario, count) = (&laws.scenarios[position], self.rate.drawn(position));
             let [of_mean, of_largest] = spreads.map(|spread| noisy * scenario.noise * spread);
             self.moment().exists(scenario.law.index()).map_or(f64::INFINITY, |()| {
-                let largest = total.largest_claim().of_law(body, &scenario.law, of_largest);
-                total.rough(body, &scenario.law, largest) + total.count.mean * of_mean
+                let line = Line { claim: &Spliced::new(body, &scenario.law), count, part: self.part };
+                rough([self.sketch(&line, of_largest)].iter().chain(&others)) + count.mean * of_mean
             })
         };
-        let mut ranked: Vec<(f64, usize)> =
-            (0..laws.scenarios.len()).map(|at| (rough(body, at, 1.0), at)).collect();
-        ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let values = by_value(ranked.iter().map(|&(value, at)| (value, laws.scenarios[at].weight)));
-        let finite = ranked.partition_point(|law| law.0.is_finite());
-        levels.map(|level| {
-            let centre = (laws.rule)(&values, level);
-            if !centre.is_finite() {
-                return centre;
-            }
-            let end =
-                (ranked.partition_point(|law| law.0 < centre) + SOLVED_LAWS / 2).max(SOLVED_LAWS).min(finite);
-            let (mut sum, mut weights) = (0.0, 0.0);
-            for &(value, at) in &ranked[end.saturating_sub(SOLVED_LAWS)..end] {
-                checkpoint();
-                let scenario = &laws.scenarios[at];
-                let exact = self.total(self.drawn_count(at)).exact(body, &scenario.law);
-                let noisy = if exact > 0.0 { exact + value - rough(body, at, 0.0) } else { exact };
-                (sum, weights) = (sum + noisy, weights + value);
-            }
-            if sum < 0.0 {
-                0.0
-            } else {
-                centre * (sum / weights)
-            }
-        })
+        let values: Vec<f64> = (0..laws.scenarios.len()).map(|at| rough(body, at, 1.0)).collect();
+        let most = self.part.most() * (1 + self.others.len()) as f64;
+        let mut exact = |at: usize, value: f64| match self
+            .exact(&Spliced::new(body, &laws.scenarios[at].law), self.rate.drawn(at))
+        {
+            exact if exact > 0.0 && exact < most => exact + value - rough(body, at, 0.0),
+            exact => exact,
+        };
+        let loose = !gross || !self.others.is_empty();
+        let found = Ranked::new(&laws, &mut exact).quantiles(&values, &levels, loose, estimate);
+        std::array::from_fn(|at| if found[at] > most { most } else { found[at] })
     }
 }
 
@@ -158,7 +169,8 @@ mod tests {
         let mut sample = Sample::new(&[0.0, 1.0]);
         let mut body = Body::new(&mut sample, Exceedances { count: 1, threshold: 0.0 });
         let law = GpTail { fit: GpFit { gamma: 0.0, scale: 1.0 }, mass: 1.0 };
-        Total { measure, prob, count: Count { mean, dispersion } }.exact(&mut body, &law)
+        let (claim, part) = (&Spliced::new(&mut body, &law), &Part::new(&[], false));
+        Total { measure, prob, lines: &[Line { claim, count: Count { mean, dispersion }, part }] }.exact()
     }
 
     #[test]

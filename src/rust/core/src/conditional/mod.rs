@@ -17,6 +17,7 @@ pub use case::{Case, FitError, MOST_SCALE_ERROR};
 pub use combined::{Combination, SharedVariance};
 pub use loss::{Conditional, Loss};
 pub use own::{OwnLaws, Pooled};
+pub use traced::nodes;
 
 use crate::fit::Tail;
 use crate::measure::at_level::AtLevel;

@@ -5,7 +5,7 @@
 //! levels it errs on the wide side, since it takes all the quantiles to err together.
 
 use crate::interval::Confidence;
-use crate::measure::quantity::{Laws, Place, Quantity};
+use crate::measure::quantity::{Laws, Quantity};
 use crate::numerics::special::{box_cox, normal_critical_value, normal_upper_quantile};
 use crate::numerics::summary::smooth_quantile;
 use crate::outcome::{Caution, Estimate, Fallible, Status};
@@ -104,11 +104,7 @@ impl<'a> Trace<'a> {
         let values = [self.least, self.least + self.least.abs().max(f64::MIN_POSITIVE)];
         let mut sample = Sample::new(&values);
         let body = &mut Body::new(&mut sample, Exceedances { count: 1, threshold: self.least });
-        let prob = match quantity.place() {
-            Place::Prob(prob) => prob,
-            Place::Loss(loss) => self.estimated.survival(loss).0,
-            Place::Further(prob, loss) => prob.min(self.estimated.survival(loss).0),
-        };
+        let prob = quantity.place().prob(|loss| self.estimated.survival(loss).0);
         let exists = quantity.moment().exists(self.estimated.index());
         let mut row = self.row_near(exists.map(|()| quantity.of_law(body, &self.estimated, 0.0)), prob);
         if self.confidence.is_wanted() {

@@ -29,7 +29,7 @@ impl Quantity for AtLevel {
 
     fn place(&self) -> Place {
         if self.is_floored() {
-            Place::Further(self.prob, self.floor)
+            Place::Within(self.prob, self.floor, f64::INFINITY)
         } else {
             Place::Prob(self.prob)
         }

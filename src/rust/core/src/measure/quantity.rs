@@ -14,8 +14,21 @@ pub enum Place {
     Prob(f64),
     /// At this loss.
     Loss(f64),
-    /// At this tail probability or at this loss, whichever is further out.
-    Further(f64, f64),
+    /// At this tail probability, or at the nearer of these two losses if it does not lie between them.
+    Within(f64, f64, f64),
+}
+
+impl Place {
+    /// Its tail probability, under a law with this `survival`.
+    pub fn prob(self, mut survival: impl FnMut(f64) -> f64) -> f64 {
+        match self {
+            Place::Prob(prob) => prob,
+            Place::Loss(loss) => survival(loss),
+            Place::Within(prob, from, to) => {
+                prob.min(survival(from)).max(if to.is_finite() { survival(to) } else { 0.0 })
+            }
+        }
+    }
 }
 
 /// A number that a spliced law determines. [`crate::splice::rows`] gives any of them an

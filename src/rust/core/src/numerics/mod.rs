@@ -1,6 +1,7 @@
 //! General numerical tools, with no statistics in them.
 
 pub mod calendar;
+pub mod fourier;
 pub mod linear;
 pub mod minimise;
 pub mod quadrature;

@@ -16,13 +16,9 @@ const NOTABLY_INFINITE: f64 = 0.01;
 pub fn prob_at<'a, L: TailLaw + 'a>(
     place: Place,
     body: &mut Body,
-    laws: impl Iterator<Item = (&'a L, f64)>,
+    laws: impl Iterator<Item = (&'a L, f64)> + Clone,
 ) -> f64 {
-    match place {
-        Place::Prob(prob) => prob,
-        Place::Further(prob, loss) => prob.min(prob_at(Place::Loss(loss), body, laws)),
-        Place::Loss(loss) => laws.map(|(law, weight)| weight * body.stop_loss(law, loss).1).sum(),
-    }
+    place.prob(|loss| laws.clone().map(|(law, weight)| weight * body.stop_loss(law, loss).1).sum())
 }
 
 /// The cautions at every place, of a posterior that rests on so many independent `events`.
