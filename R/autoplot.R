@@ -34,14 +34,14 @@ autoplot.expectail_estimate <- function(object, against = c("auto", "k", "level"
   if (!is.null(layers)) {
     return(layers_plot(layers))
   }
-  bars <- shows_contributions(object, against)
+  bars <- shows_bars(object, against)
   view <- asked_view(object, against)
   against <- plot_axis(object, against)
   if (!is.null(view)) {
     return(asked_plot(object, view))
   }
   if (bars) {
-    return(contribution_plot(object))
+    return(bar_plot(object))
   }
   lower <- object$level < 0.5 & !is.na(object$level)
   tails <- if (varies(lower)) ifelse(lower, ", lower tail", ", upper tail")

@@ -102,6 +102,12 @@ cover_label <- function(layers) {
   paste(labels, collapse = " + ")
 }
 
+# The `labels` of covers without their aggregate terms, if that still tells them apart.
+short_covers <- function(labels) {
+  short <- gsub(" \\([^)]*\\)", "", labels)
+  if (length(unique(short)) == length(unique(labels))) short else labels
+}
+
 # With more claims in a year, the sums under aggregate terms leave the range of the arithmetic.
 most_counted <- 1e6
 

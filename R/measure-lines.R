@@ -162,7 +162,8 @@ year_notes <- function(x) {
   total <- which(!is.na(x[["diversification"]]))
   shares <- 100 * x$diversification[total] / (x$diversification + x$estimate)[total]
   c(
-    if (length(covers) == 1 && !varies(x$cover)) sprintf("The cover is %s.", covers),
+    if (length(covers) == 1) sprintf("The cover is %s.", covers),
+    if (length(covers) > 1) sprintf("Terms: %s.", covers[covers != short_covers(covers)]),
     if (any(x$measure %in% price_figures) && !varies(x$per_year)) {
       sprintf("A year has %.4g claims on average, with a dispersion of %.3g.", x$per_year[1], x$dispersion[1])
     },

@@ -23,7 +23,7 @@ plot.expectail_estimate <- function(x, against = c("auto", "k", "level"), ...) {
     plot_layers(layers, ...)
     return(invisible(x))
   }
-  bars <- shows_contributions(x, against)
+  bars <- shows_bars(x, against)
   view <- asked_view(x, against)
   against <- plot_axis(x, against)
   if (!is.null(view)) {
@@ -31,7 +31,7 @@ plot.expectail_estimate <- function(x, against = c("auto", "k", "level"), ...) {
     return(invisible(x))
   }
   if (bars) {
-    in_panels(row_groups(x, c(curve_keys, "level")), function(rows) plot_contributions(x[rows, ], ...))
+    in_panels(bar_groups(x), function(rows) plot_bars(x[rows, ], ...))
     return(invisible(x))
   }
   panels <- row_groups(list2DF(list(series = x$series, lower = x$level < 0.5)), c("series", "lower"))

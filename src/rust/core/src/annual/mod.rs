@@ -46,6 +46,10 @@ use ranked::Ranked;
 use sketch::{largest_claim, rough, Sketch};
 use total::Total;
 
+/// The laws nearest to a posterior quantile that are solved exactly. Their mean error is then a few percent of the
+/// posterior's spread, like that of the draws themselves.
+const SOLVED_LAWS: usize = 12;
+
 /// A measure at level 1 − `prob` of a `part` of the year.
 #[derive(Clone, Copy)]
 pub struct Annual<'a> {
@@ -150,7 +154,7 @@ impl Quantity for Annual<'_> {
             exact => exact,
         };
         let loose = !gross || !self.others.is_empty();
-        let found = Ranked::new(&laws, &mut exact).quantiles(&values, &levels, loose, estimate);
+        let found = Ranked::new(&laws, SOLVED_LAWS, &mut exact).quantiles(&values, &levels, loose, estimate);
         std::array::from_fn(|at| if found[at] > most { most } else { found[at] })
     }
 }

@@ -18,7 +18,7 @@ use crate::tail_law::body::Body;
 use crate::tail_law::{GpTail, TailLaw};
 
 /// The numbers of claims that are left out are each rarer than this, or than this share of two claims in the cover.
-const NEGLIGIBLE: f64 = 1e-14;
+const NEGLIGIBLE: f64 = 1e-11;
 /// The nodes and weights of the three-point Gauss rule on the unit interval.
 const GAUSS: [(f64, f64); 3] =
     [(0.112_701_665_379_258_3, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887_298_334_620_741_7, 5.0 / 18.0)];
@@ -26,6 +26,8 @@ const GAUSS: [(f64, f64); 3] =
 const FAINT: f64 = 1e-7;
 /// The cells of the recursion that orders the laws.
 const ROUGH_CELLS: usize = 16;
+/// It orders them so well that few around each posterior quantile need to be solved.
+const SOLVED_LAWS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Figure {
@@ -330,8 +332,8 @@ impl Quantity for Price<'_> {
             }
         };
         let rough: Vec<f64> = (0..laws.scenarios.len()).map(|at| value(at, false)).collect();
-        let found =
-            Ranked::new(&laws, &mut |at, _| value(at, true)).quantiles(&rough, &levels, true, estimate);
+        let found = Ranked::new(&laws, SOLVED_LAWS, &mut |at, _| value(at, true))
+            .quantiles(&rough, &levels, true, estimate);
         let most = if matches!(self.figure, Figure::Attachment | Figure::Exhaustion) {
             1.0
         } else {

@@ -5,21 +5,24 @@ use crate::numerics::special::normal_upper_quantile;
 use crate::numerics::summary::{by_value, variance};
 use crate::runtime::checkpoint;
 
-/// The laws nearest to a posterior quantile that are solved exactly. Their mean error is then a few percent of the
-/// posterior's spread, like that of the draws themselves.
-const SOLVED_LAWS: usize = 12;
-
 /// The laws of a posterior, each with a `rough` value that orders them.
 pub struct Ranked<'a> {
     weights: Vec<f64>,
     rule: fn(&[(f64, f64)], f64) -> f64,
+    /// The number of laws nearest to a quantile that are solved.
+    solved: usize,
     /// The value of the law at a position, given its rough value.
     exact: &'a mut dyn FnMut(usize, f64) -> f64,
 }
 
 impl<'a> Ranked<'a> {
-    pub fn new<L>(laws: &Laws<L>, exact: &'a mut dyn FnMut(usize, f64) -> f64) -> Self {
-        Ranked { weights: laws.scenarios.iter().map(|it| it.weight).collect(), rule: laws.rule, exact }
+    pub fn new<L>(laws: &Laws<L>, solved: usize, exact: &'a mut dyn FnMut(usize, f64) -> f64) -> Self {
+        Ranked {
+            weights: laws.scenarios.iter().map(|it| it.weight).collect(),
+            rule: laws.rule,
+            solved,
+            exact,
+        }
     }
 
     /// The quantiles at `levels`. The laws around each quantile of the `rough` values are solved to correct it.
@@ -37,8 +40,8 @@ impl<'a> Ranked<'a> {
                 return centre;
             }
             let end =
-                (ranked.partition_point(|law| law.0 < centre) + SOLVED_LAWS / 2).max(SOLVED_LAWS).min(finite);
-            let near = &ranked[end.saturating_sub(SOLVED_LAWS)..end];
+                (ranked.partition_point(|law| law.0 < centre) + self.solved / 2).max(self.solved).min(finite);
+            let near = &ranked[end.saturating_sub(self.solved)..end];
             let solve = |&(value, at): &(f64, usize)| {
                 checkpoint();
                 (self.exact)(at, value)

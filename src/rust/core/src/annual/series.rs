@@ -106,11 +106,13 @@ impl Window {
         let (mut survival, mut reached, mut damping) = (1.0, start, 1.0);
         for at in 0..=((most - least) / cell).ceil() as usize {
             let next = limited(most.min(least + (at + 1) as f64 * cell));
-            masses[at % size].re += (survival - (next - reached) / cell) * damping;
+            masses[at & (size - 1)].re += (survival - (next - reached) / cell) * damping;
             (survival, reached, damping) = ((next - reached) / cell, next, damping * fall);
         }
-        fourier(&mut masses);
-        (self.sure(least).zip(masses).map(|(shift, it)| shift * it).collect(), least + reached - start)
+        (
+            self.sure(least).zip(fourier(&masses)).map(|(shift, it)| shift * it).collect(),
+            least + reached - start,
+        )
     }
 
     /// For each term, 1/s and the weight that smooths the series.
@@ -166,9 +168,9 @@ impl Series {
         let mut both = vec![Complex64::ZERO; size];
         for (term, [survival, stop_loss]) in self.coefficients.iter().enumerate() {
             both[term] += 0.5 * (survival.conj() + Complex64::I * stop_loss.conj());
-            both[(size - term) % size] += 0.5 * (survival + Complex64::I * stop_loss);
+            both[(size - term) & (size - 1)] += 0.5 * (survival + Complex64::I * stop_loss);
         }
-        fourier(&mut both);
+        let mut both = fourier(&both);
         both.truncate(size / 2 + 2);
         let (rise, mut growth) = ((DAMPING / size as f64).exp(), 1.0);
         for it in &mut both {

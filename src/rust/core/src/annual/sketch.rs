@@ -9,7 +9,7 @@ use crate::numerics::special::normal_upper_quantile;
 
 /// The standard deviations by which the origin of a window lies below the mean.
 const MARGIN: f64 = 4.0;
-/// This share of the gross year is added to the rough value, so that it still orders the laws where a cover is flat.
+/// This share of the loads is added to the rough value, so that it still orders the laws where a cover is flat.
 const TIE_BREAK: f64 = 1e-6;
 
 /// The like measure of the one claim that is as rare among claims as the level is among years.
@@ -30,6 +30,9 @@ pub struct Sketch {
     /// The margin that a normal bulk would need at the level, and that of the largest claim.
     normal: f64,
     largest: f64,
+    /// The most that the year can be, and under a cover the loads of a bad year, which have no such bound.
+    most: f64,
+    strain: f64,
     /// The root mean square of a claim, or the width of a slice if that is less.
     pub typical: f64,
     /// The standard deviation of the total of the claims that end in the lowest slice, if they count as they are. They
@@ -47,8 +50,16 @@ impl Sketch {
         let middle = threshold.max(1e-3 * ceiling);
         let (ratio, score) = ((ceiling / middle).cbrt(), normal_upper_quantile(prob).max(0.5));
         let variance = |mean: f64, square: f64| rate * (square + (dispersion - 1.0) * mean * mean);
-        let mut sketch =
-            Sketch { origins: Vec::new(), mean: 0.0, normal: 0.0, largest: 0.0, typical: 0.0, grain: 0.0 };
+        let mut sketch = Sketch {
+            origins: Vec::new(),
+            mean: 0.0,
+            normal: 0.0,
+            largest: 0.0,
+            typical: 0.0,
+            grain: 0.0,
+            most: f64::INFINITY,
+            strain: 0.0,
+        };
         // In units of the ceiling: a claim's gross mean square, and its moments and its most under the slices so far.
         let (mut gross, mut mean, mut square, mut passed, mut loads) = (0.0, 0.0, 0.0, 0.0, Vec::new());
         for slice in &line.part.0 {
@@ -70,6 +81,7 @@ impl Sketch {
             (mean, square) =
                 (mean + slope * own_mean, square + slope * (slope * own_square + 2.0 * own_mean * passed));
             passed += slope * from / ceiling;
+            sketch.strain += slice.steepest() * (load + score * spread) * f64::from(!line.part.is_gross());
             loads.push(load);
         }
         sketch.normal = score * (ceiling * variance(mean, square).sqrt());
@@ -78,7 +90,7 @@ impl Sketch {
             claim.measure(largest, noise)
         } else {
             let amount = quantile(largest.prob);
-            sketch.mean += TIE_BREAK * (amount + loads.iter().sum::<f64>());
+            sketch.most = line.part.most();
             of_largest(line, &loads, largest, amount)
         };
         sketch
@@ -126,5 +138,7 @@ pub fn rough<'a>(sketches: impl Iterator<Item = &'a Sketch> + Clone) -> f64 {
     let normal = sketches.clone().fold(0.0, |sum: f64, it| sum.hypot(it.normal));
     let unit = sketches.clone().fold(normal.max(f64::MIN_POSITIVE), |most, it| most.max(it.largest));
     let largest: f64 = sketches.clone().map(|it| (it.largest / unit).powi(4)).sum();
-    sketches.map(|it| it.mean).sum::<f64>() + unit * ((normal / unit).powi(4) + largest).powf(0.25)
+    let sum = |part: fn(&Sketch) -> f64| sketches.clone().map(part).sum::<f64>();
+    let blend = sum(|it| it.mean) + unit * ((normal / unit).powi(4) + largest).powf(0.25);
+    (if blend > sum(|it| it.most) { sum(|it| it.most) } else { blend }) + TIE_BREAK * sum(|it| it.strain)
 }

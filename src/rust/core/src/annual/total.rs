@@ -149,7 +149,8 @@ impl Total<'_> {
     fn imbalance(&self, solved: &Solved, wider: Option<&Solved>, power: f64, total: f64) -> f64 {
         let (series, Window { origin, period, .. }) = (&solved.series, solved.window);
         let last = wider.unwrap_or(solved);
-        let (others, [near, end]) = (last.mean, [solved, last].map(|it| origin + ACCEPTED.1 * it.window.period));
+        let (others, [near, end]) =
+            (last.mean, [solved, last].map(|it| origin + ACCEPTED.1 * it.window.period));
         // In the distance raised to the power, the integrands are plain probabilities.
         let side = |length: f64, chance: &dyn Fn(f64) -> f64| {
             let distance = |along: f64| length * along.powf(1.0 / power);
