@@ -32,13 +32,20 @@ step clippy
 step installation
 install_package
 
-# The release is built and checked meanwhile, on another core. It has a library of its own.
+# The release is built and checked meanwhile, and the R code is linted. The release has a library of its own.
 sh tools/check-package.sh >"$local_dir/check-package.log" 2>&1 &
 package_check=$!
-trap 'kill "$package_check" 2>/dev/null || true' EXIT
+Rscript tools/lint.R >"$local_dir/lint.log" 2>&1 &
+lint=$!
+trap 'kill "$package_check" "$lint" 2>/dev/null || true' EXIT
 
-step lintr
-Rscript tools/lint.R
+# Waits for the job with this process number, shows its log, and fails if it did.
+finish() {
+    status=0
+    wait "$1" || status=$?
+    cat "$local_dir/$2.log"
+    return "$status"
+}
 
 step "cargo test"
 (cd src/rust && cargo test --quiet --locked --package expectail-core)
@@ -46,10 +53,10 @@ step "cargo test"
 step testthat
 NOT_CRAN=true Rscript tools/test.R
 
+step lintr
+finish "$lint" lint
+
 step "R CMD check"
-status=0
-wait "$package_check" || status=$?
+finish "$package_check" check-package
 trap - EXIT
-cat "$local_dir/check-package.log"
-[ "$status" -eq 0 ]
 echo "All checks passed, in $(($(date +%s) - started)) s."

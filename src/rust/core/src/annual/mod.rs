@@ -16,7 +16,12 @@ mod band;
 
 mod line;
 
+mod figures;
+
+// Cheap stand-ins for that law.
 mod sketch;
+
+mod coarse;
 
 // Its measures and prices, and their distribution over a posterior.
 mod total;
@@ -30,8 +35,9 @@ mod lines;
 
 pub use count::{Count, Rate};
 pub use cover::{Layer, Part};
+pub use figures::Figure;
 pub use lines::{total_rows, Ask};
-pub use price::{burning_cost, Figure, Price};
+pub use price::{burning_cost, Price};
 
 use crate::measure::quantity::{Laws, Place, Quantity};
 use crate::measure::{Measure, Moment};

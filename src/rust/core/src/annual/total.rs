@@ -1,7 +1,7 @@
 //! A risk measure of the total of the years of independent lines, each with one law of claims.
 
+use super::figures::Figure;
 use super::line::Line;
-use super::price::Figure;
 use super::series::{Series, Window};
 use super::sketch::{rough, Sketch};
 use crate::measure::Measure;
