@@ -7,6 +7,7 @@
 #' @section By question:
 #' * How likely is a loss, how often does it come, and what does it cost? [tail_probability()], [return_level()],
 #'   [layer_premium()], [annual_risk()].
+#' * What does reinsurance cost, and what does it save? [excess_of_loss()], [price_cover()], [rebase_claims()].
 #' * Where does the risk come from? [portfolio_risk()], [marginal_shortfall()].
 #' * How does it depend on covariates, or on today? [expectile_regression()], [tail_regression()], [arma_garch()],
 #'   [conditional_tail()].

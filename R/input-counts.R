@@ -92,6 +92,8 @@ year_table <- function(record, all) {
   left <- min(max(all - length(year) + 2, 0.01), 2)
   first <- min(max(left * ends[1] / sum(ends), left - 1), 1)
   time <- if (length(year) == 1) all else c(first, rep(1, length(year) - 2), left - first)
+  # One time in each year labels the whole of it.
+  if (length(year) > 1 && length(unique(times)) == length(unique(floor(times)))) time[] <- 1
   at <- match(year, record$rebased$year)
   list2DF(list(
     year = year, claims = tabulate(floor(times) - year[1] + 1, length(year)), time = time,

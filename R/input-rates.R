@@ -26,6 +26,9 @@ for_each_series <- function(values, series, arg) {
     refuse_argument(arg, paste0("one positive number", if (length(series) > 1) ", or one for each series"), values)
   }
   if (length(series) > 1 && !is.null(names(values))) {
+    if (!all(names(series) %in% names(values))) {
+      refuse("argument", sprintf("`%s` has other names than the series, %s.", arg, enumerate(quoted(names(series)))))
+    }
     values <- values[names(series)]
   }
   `names<-`(rep_len(if (is.null(values)) list(NULL) else as.list(values), length(series)), names(series))
@@ -38,9 +41,10 @@ with_measured_rate <- function(record) {
   if (!is.null(record$rebased)) {
     years <- year_table(record, record$rate$years)
     hidden <- losses_per_claim(list(record))
-    seen <- record$rate$per_year
-    exposure <- stats::weighted.mean(years$exposure, years$time)
-    record$rate[c("per_year", "seen", "hidden")] <- list(seen * hidden$ratio / exposure, seen, hidden$variance)
+    rates <- length(record$rate$times) / c(sum(years$time * years$exposure) / hidden$ratio, record$rate$years)
+    record$rate[c("per_year", "seen", "hidden")] <- list(rates[1], rates[2], hidden$variance)
+    # Years without exposure explain a gap.
+    if (any(years$exposure == 0)) record <- without_doubts(list(record), c("UnsureRate", "AbsentRows"))[[1]]
   }
   record
 }

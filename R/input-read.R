@@ -75,6 +75,10 @@ read_records.zoo <- function(x, arg, prices) {
 
 #' @export
 read_records.data.frame <- function(x, arg, prices) {
+  if (is.null(attr(x, "rebased"))) table_records(x, arg, prices) else rebased_records(x, arg)
+}
+
+table_records <- function(x, arg, prices) {
   roles <- column_roles(x, arg, prices)
   tell_roles(roles$note)
   arrange_records(roles, attr(x, "expectail_roles"), nrow(x), arg, prices)

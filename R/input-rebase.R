@@ -22,9 +22,10 @@
 #' @param to The year to rebase to. It may lie in the future, if `index` and `exposure` have it.
 #' @param threshold The least claim that was recorded, in the money of its own year: one number, or numbers that are
 #'   named by year. `NULL` says that all were recorded.
-#' @param ... Passed on to the methods for a data frame.
-#' @return A data frame of class `expectail_rebased`: `x` with the new amounts, or the columns `time` and `amount`. It
-#'   keeps the exposures and thresholds when its rows are selected, but not through `merge()` or `transform()`.
+#' @return A data frame of class `expectail_rebased`: `x` with the new amounts, or the columns `time` and `amount`. Its
+#'   attribute `rebased` has the exposures and the thresholds. It lasts through subsetting, `transform()`, `cbind()`,
+#'   `merge()` and dplyr's `filter()` and `group_by()`. Other tools may drop it, so rebase last: a result that has it
+#'   says so when it is printed. A regression refuses claims that were truncated, and does not use the exposure.
 #' @seealso [price_cover()], and `vignette("claims")`.
 #' @examples
 #' set.seed(1)
@@ -48,14 +49,20 @@ rebase_claims <- function(x, index = NULL, exposure = NULL, to, threshold = NULL
   factors <- 1 / relative(index, "index", needed = seen | !is.null(threshold))
   rebased <- list(to = to, year = year, exposure = relative(exposure, "exposure", idle = !seen))
   if (!is.null(threshold)) {
-    if (is.numeric(threshold) && length(threshold) == 1) threshold <- `names<-`(rep(threshold, length(year)), year)
+    if (is_number(threshold) && is.null(names(threshold))) threshold <- `names<-`(rep(threshold, length(year)), year)
     rebased$threshold <- by_year(threshold, "threshold", year, idle = TRUE) * factors
   }
   for (at in seq_along(series)) {
     table <- with_scaled(table, series[[at]], factors[match(years[[at]], year)])
   }
-  table <- structure(table, class = union("expectail_rebased", class(table)), rebased = rebased)
-  attr(table, "format_version") <- format_version
+  scaled <- unique(names(table)[field_of(lapply(series, .subset2, "key"), "position")])
+  if (length(scaled) > 1 && !is.null(index) && is.null(attr(table, "expectail_roles")$value)) {
+    alert(
+      "columns", sprintf("%s were all taken as amounts, and indexed.", column_list(scaled, 8L)),
+      "Name the amounts in as_series(x, value = ), to confirm that or to leave the others as they are."
+    )
+  }
+  table <- as_rebased(table, list(rebased = rebased, format_version = format_version))
   read_records(table, "x", FALSE)
   table
 }
@@ -70,7 +77,7 @@ refuse_undated <- function() {
 # The claims `x` as a data frame.
 claims_table <- function(x) {
   series <- if (missing(x) || !is.data.frame(x)) read_series(x, censored = TRUE)
-  if (inherits(x, "expectail_rebased") || !is.null(series[[1]]$rebased)) {
+  if (!is.null(attr(x, "rebased") %||% series[[1]]$rebased)) {
     refuse("data", "`x` has been rebased already.", "Rebase the claims as they were recorded, in one call.")
   }
   if (is.null(series)) {
@@ -87,11 +94,11 @@ claims_table <- function(x) {
 table_claims <- function(x, arg) {
   censored <- which(vapply(x, inherits, TRUE, "Surv"))
   if (length(censored) != 1) {
-    return(read_records.data.frame(x, arg, FALSE))
+    return(table_records(x, arg, FALSE))
   }
   whole <- read_records(x[[censored]], arg, FALSE)[[1]]
   x[[censored]] <- whole$values
-  series <- check_single(read_records.data.frame(with_stated(x, list(value = names(censored))), arg, FALSE), arg)
+  series <- check_single(table_records(with_stated(x, list(value = names(censored))), arg, FALSE), arg)
   series[[1]]$claims <- lapply(whole$claims, `[`, series[[1]]$rows)
   series
 }
@@ -138,8 +145,8 @@ by_year <- function(values, arg, years, needed = TRUE, idle = FALSE) {
 # A claim at its threshold is reported, so it is truncated this share below it.
 below_threshold <- 1e-9
 
-#' @export
-read_records.expectail_rebased <- function(x, arg, prices) {
+# The series of a data frame that was rebased.
+rebased_records <- function(x, arg) {
   check_format(x)
   rebased <- attr(x, "rebased")
   lost <- function() {
@@ -184,33 +191,12 @@ truncated_record <- function(record, thresholds, arg) {
   record
 }
 
-# The `record` with the claims that some years could not report spread evenly among the others. Those grow more common
-# as prices rise, which would otherwise pass for a trend or for clustering among the extremes.
+# The `record` with the claims that some years could not report shuffled, and spread evenly among the others. They grow
+# more common and smaller as prices rise, which would otherwise pass for a trend or for clustering among the extremes.
 evenly_reported <- function(record) {
-  small <- record$values < max(record$rebased$threshold, -Inf)
-  place <- stats::ave(as.double(small), small, FUN = function(it) (seq_along(it) - 0.5) / length(it))
+  small <- record$values < max(record$claims$deductible)
+  place <- numeric(length(small))
+  place[!small] <- (seq_len(sum(!small)) - 0.5) / sum(!small)
+  place[small] <- (seq_len(sum(small)) * (sqrt(5) - 1) / 2) %% 1
   subset_record(record, order(place))
-}
-
-#' @rdname rebase_claims
-#' @export
-print.expectail_rebased <- function(x, ...) {
-  check_format(x)
-  NextMethod()
-  say(rebased_note(attr(x, "rebased")))
-  invisible(x)
-}
-
-#' @export
-`[.expectail_rebased` <- function(x, ...) {
-  check_format(x)
-  subset <- NextMethod()
-  if (is.data.frame(subset)) {
-    for (name in c("rebased", "format_version", "expectail_roles")) attr(subset, name) <- attr(x, name)
-  }
-  subset
-}
-
-rebased_note <- function(rebased) {
-  sprintf("The claims are at the prices and the exposure of %d.", rebased$to)
 }

@@ -5,7 +5,8 @@
 #' times its mean.
 #'
 #' The total's law comes from a damped Fourier series, in the spirit of Abate and Whitt (1992), and no random numbers
-#' are used. A measure is accurate to about 0.1%, and to 1% near an atom of the total, such as one capped claim.
+#' are used. A measure is accurate to about 0.1%, and to 1% near an atom of the total, such as one capped claim. If the
+#' claims lie on a coarse grid, a quantile can fall between its points.
 #'
 #' @section Reinsurance:
 #' With a `cover`, the measure is of the year's losses net of it, or of those that are ceded to it, before premiums.

@@ -49,11 +49,8 @@ excess_of_loss <- function(retention, limit = Inf, aggregate_deductible = 0, rei
 #' @export
 print.expectail_cover <- function(x, ...) {
   check_print_call(x, ...)
-  rates <- enumerate(paste0(100 * x$reinstatement_rate, "%"))
-  say(paste0(
-    "Excess of loss: ", cover_label(list(x)), ".",
-    if (is.finite(x$limit) && x$reinstatements > 0) sprintf(" Reinstatements cost %s of the premium.", rates)
-  ))
+  price <- if (is_reinstated(x) && all(x$reinstatement_rate == 1)) " Reinstatements cost 100% of the premium."
+  say(paste0("Excess of loss: ", cover_label(list(x)), ".", price))
   invisible(x)
 }
 
@@ -83,7 +80,11 @@ check_cover <- function(cover) {
   layers
 }
 
-# The terms of some `layers` that bear on their losses, in words.
+is_reinstated <- function(layer) {
+  is.finite(layer$limit) && layer$reinstatements > 0
+}
+
+# The terms of some `layers`, in words.
 cover_label <- function(layers) {
   amount <- function(value) format(value, big.mark = ",", scientific = 10, digits = 7)
   labels <- vapply(layers, function(layer) {
@@ -91,6 +92,9 @@ cover_label <- function(layers) {
       if (layer$aggregate_deductible > 0) paste("aggregate deductible", amount(layer$aggregate_deductible)),
       if (is.finite(layer$limit + layer$reinstatements)) {
         sprintf("%g reinstatement%s", layer$reinstatements, if (layer$reinstatements == 1) "" else "s")
+      },
+      if (is_reinstated(layer) && any(layer$reinstatement_rate != 1)) {
+        paste("reinstated at", enumerate(paste0(100 * layer$reinstatement_rate, "%"), most = Inf))
       }
     )
     paste0(
@@ -124,7 +128,7 @@ check_cover_count <- function(layers, count) {
 
 # The doubt about a layer that starts below all that the claims of a `record` can show.
 unreported_doubt <- function(record, layer) {
-  least <- record$rebased$threshold %||% record$claims$deductible
+  least <- record$claims$deductible %||% record$rebased$threshold
   if (length(least) > 0 && layer$retention < min(least) * (1 - 1e-6)) {
     list(Unreported = sprintf(paste(
       "The layer starts at %.4g, but no loss below %.4g is reported. What it pays on those is left out, so the ceded",

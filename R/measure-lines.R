@@ -64,16 +64,20 @@ with_count <- function(result, job) {
 total_rows <- function(jobs, levels, stated) {
   series <- series_of(jobs)
   if (length(jobs) == 1 && length(law_names(series)) == 1 || "total" %in% tolower(names(series))) {
+    has <- enumerate(quoted(names(series)))
     refuse(
-      "data", sprintf("`total` needs several series, none called \"total\", and `x` has %s.", enumerate(quoted(names(series)))),
-      "Give a column or a group for each line, or a list of lines. Drop any column that holds their sum."
+      "data", sprintf("`total` needs several series, none called \"total\", and `x` has %s.", has),
+      "Give a column for each line and none for their sum, a list of lines, or their label in as_series(x, series = )."
     )
   }
   groups <- if (are_ranked(series)) names(series) else lapply(series, function(record) record$key$group)
   books <- lapply(unname(split(jobs, match(groups, unique(groups)))), function(columns) {
     if (length(columns) == 1) columns[[1]] else event_job(columns, stated)
   })
-  if (length(books) == 1 && length(jobs) > 1) with_count(annual_rows(books[[1]], levels), books[[1]]) else independent_rows(books, levels)
+  if (length(books) > 1 || length(jobs) == 1) {
+    return(independent_rows(books, levels))
+  }
+  with_count(annual_rows(books[[1]], levels), books[[1]])
 }
 
 # The counted job for the sum of the `columns` of one table. A missing value in some of them is no loss.
@@ -98,7 +102,8 @@ event_job <- function(columns, stated) {
   record$key$column <- "claims"
   counts <- lapply(columns, function(job) job$request$count)
   rates <- field_of(counts, "per_year") * length(record$values) / lengths(values_of(series))
-  if (!is.null(stated$per_year) && diff(range(log(rates))) > rate_mismatch || varies(stated$dispersion[names(series)])) {
+  unlike <- !is.null(stated$per_year) && diff(range(log(rates))) > rate_mismatch
+  if (unlike || varies(stated$dispersion[names(series)])) {
     refuse(
       "argument", "The columns of `x` are parts of the same events, but their `per_year` or `dispersion` disagree.",
       "Count for each column the rows in which it has a value. If the lines are independent, give them as a list."
@@ -160,6 +165,7 @@ year_notes <- function(x) {
   }
   covers <- unique(stats::na.omit(x[["cover"]]))
   total <- which(!is.na(x[["diversification"]]))
+  covered <- !all(is.na(x[["cover"]][total]))
   shares <- 100 * x$diversification[total] / (x$diversification + x$estimate)[total]
   c(
     if (length(covers) == 1) sprintf("The cover is %s.", covers),
@@ -168,9 +174,9 @@ year_notes <- function(x) {
       sprintf("A year has %.4g claims on average, with a dispersion of %.3g.", x$per_year[1], x$dispersion[1])
     },
     if (length(total) > 0 && all(is.na(x$k[total]))) {
-      paste0("The total takes the lines as independent", if (length(covers) > 0) ", each with a cover of its own", ".")
+      paste0("The total takes the lines as independent", if (covered) ", each with a cover of its own", ".")
     } else if (length(total) > 0) {
-      paste0("The total adds the columns event by event", if (length(covers) > 0) ", under one cover for their sum", ".")
+      paste0("The total adds the columns event by event", if (covered) ", under one cover for their sum", ".")
     },
     if (any(is.finite(shares))) {
       gain <- span(shares[is.finite(shares)], function(it) sprintf("%.0f%%", it))

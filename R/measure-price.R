@@ -16,9 +16,9 @@
 #'
 #' @section The burning cost:
 #' It is what the cover would have paid on the claims themselves, in a mean year. Dated claims are taken by calendar
-#' year, and the losses of each year are scaled to the exposure that is priced before the aggregate terms apply. Undated
-#' claims are drawn at random into years. Censored claims count as they stand, so their burning cost is too low. A
-#' conditional tail has none.
+#' year. The aggregate terms are scaled to the exposure of each, and to the part of it that the data cover. Undated
+#' claims are drawn at random into years. Censored claims count as they stand, and claims that were not reported do not
+#' count, so the burning cost is too low where either reaches the layer. A conditional tail has none.
 #'
 #' @inheritParams annual_risk
 #' @param cover A layer from [excess_of_loss()], or a list of them.
@@ -67,12 +67,11 @@ burning_costs <- function(job, layers) {
     return(call_core(rs_burning_cost, x = record$values, count = count, cover = layers))
   }
   years <- year_table(record, dated$years)
-  exposure <- years$exposure * dated$per_year / count$per_year
+  size <- years$time * years$exposure * dated$per_year / count$per_year
   year <- factor(floor(calendar_years(record)), years$year)
   unname(vapply(layers, function(layer) {
     loads <- tapply(pmin(pmax(record$values - layer$retention, 0), layer$limit), year, sum, default = 0)
-    paid <- pmax(loads - layer$aggregate_deductible * exposure, 0)
-    most <- layer$limit * (1 + layer$reinstatements) * exposure
-    layer$share * sum(pmin(paid, most)[exposure > 0]) / sum(years$time * exposure)
+    paid <- pmax(loads - layer$aggregate_deductible * size, 0)
+    layer$share * sum(pmin(paid, layer$limit * (1 + layer$reinstatements) * size)[size > 0]) / sum(size)
   }, 0))
 }

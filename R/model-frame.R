@@ -29,7 +29,7 @@ read_model <- function(call, formula, data, na.action, caller, dense = TRUE) {
   x <- if (dense) `rownames<-`(with_frame_errors(stats::model.matrix(terms, frame), "data"), NULL)
   lookup <- variable_lookup(data, terms)
   response <- lookup(formula[[2]])
-  time <- model_time(data, response, all.vars(formula[[2]]))
+  time <- rebased_time(model_time(data, response, all.vars(formula[[2]])), data)
   parts <- list(
     call = call, terms = terms, frame = frame, rows = rows, data_rows = NROW(response),
     labels = attr(frame, "row.names"), columns = intersect(covariate_names(terms, call), names(data)),

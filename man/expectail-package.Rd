@@ -15,6 +15,7 @@ every measure accepts. A \emph{result} is a data frame with one row per series, 
 \itemize{
 \item How likely is a loss, how often does it come, and what does it cost? \code{\link[=tail_probability]{tail_probability()}}, \code{\link[=return_level]{return_level()}},
 \code{\link[=layer_premium]{layer_premium()}}, \code{\link[=annual_risk]{annual_risk()}}.
+\item What does reinsurance cost, and what does it save? \code{\link[=excess_of_loss]{excess_of_loss()}}, \code{\link[=price_cover]{price_cover()}}, \code{\link[=rebase_claims]{rebase_claims()}}.
 \item Where does the risk come from? \code{\link[=portfolio_risk]{portfolio_risk()}}, \code{\link[=marginal_shortfall]{marginal_shortfall()}}.
 \item How does it depend on covariates, or on today? \code{\link[=expectile_regression]{expectile_regression()}}, \code{\link[=tail_regression]{tail_regression()}}, \code{\link[=arma_garch]{arma_garch()}},
 \code{\link[=conditional_tail]{conditional_tail()}}.

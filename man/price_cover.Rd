@@ -72,9 +72,9 @@ only in its order of size. The intervals are those of \code{\link[=annual_risk]{
 \section{The burning cost}{
 
 It is what the cover would have paid on the claims themselves, in a mean year. Dated claims are taken by calendar
-year, and the losses of each year are scaled to the exposure that is priced before the aggregate terms apply. Undated
-claims are drawn at random into years. Censored claims count as they stand, so their burning cost is too low. A
-conditional tail has none.
+year. The aggregate terms are scaled to the exposure of each, and to the part of it that the data cover. Undated
+claims are drawn at random into years. Censored claims count as they stand, and claims that were not reported do not
+count, so the burning cost is too low where either reaches the layer. A conditional tail has none.
 }
 
 \examples{

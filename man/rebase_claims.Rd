@@ -2,12 +2,9 @@
 % Please edit documentation in R/input-rebase.R
 \name{rebase_claims}
 \alias{rebase_claims}
-\alias{print.expectail_rebased}
 \title{Bring past claims to the prices and exposure of one year}
 \usage{
 rebase_claims(x, index = NULL, exposure = NULL, to, threshold = NULL)
-
-\method{print}{expectail_rebased}(x, ...)
 }
 \arguments{
 \item{x}{Claims with dates or years, in any form that \code{\link[=annual_risk]{annual_risk()}} takes but a list or a conditional tail. For
@@ -22,12 +19,12 @@ size of the portfolio for a whole year, even where the claims cover only part of
 
 \item{threshold}{The least claim that was recorded, in the money of its own year: one number, or numbers that are
 named by year. \code{NULL} says that all were recorded.}
-
-\item{...}{Passed on to the methods for a data frame.}
 }
 \value{
-A data frame of class \code{expectail_rebased}: \code{x} with the new amounts, or the columns \code{time} and \code{amount}. It
-keeps the exposures and thresholds when its rows are selected, but not through \code{merge()} or \code{transform()}.
+A data frame of class \code{expectail_rebased}: \code{x} with the new amounts, or the columns \code{time} and \code{amount}. Its
+attribute \code{rebased} has the exposures and the thresholds. It lasts through subsetting, \code{transform()}, \code{cbind()},
+\code{merge()} and dplyr's \code{filter()} and \code{group_by()}. Other tools may drop it, so rebase last: a result that has it
+says so when it is printed. A regression refuses claims that were truncated, and does not use the exposure.
 }
 \description{
 Claims of different years are one sample only once they stand at one level of prices, and their number is a guide

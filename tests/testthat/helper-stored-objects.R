@@ -13,7 +13,12 @@ make_objects <- function() {
     tail = fit_tail(x), scedasis = scedasis(x), layer = layer_premium(x, 0.01, 0.01),
     expectile_fit = expectile_regression(formula, as.data.frame(losses), c(0.3, 0.7)),
     conditional = conditional_tail(tail_regression(formula, as.data.frame(losses)), combine = "mixture"),
-    additive = tail_regression(formula, as.data.frame(losses), "additive")
+    additive = tail_regression(formula, as.data.frame(losses), "additive"),
+    cover = excess_of_loss(3, 2, 1, 1),
+    rebased = rebase_claims(
+      data.frame(year = rep(2001:2004, each = 55), amount = exp(100 * pmax(c(x), -0.02)) + 1),
+      index = c("2001" = 1, "2002" = 1.1, "2003" = 1.2, "2004" = 1.3), to = 2004, threshold = 1
+    )
   )
 }
 
@@ -21,7 +26,7 @@ make_objects <- function() {
 use_objects <- function(objects) {
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
-  lapply(objects[setdiff(names(objects), c("comparison", "method", "design"))], plot)
+  lapply(objects[setdiff(names(objects), c("comparison", "method", "design", "cover"))], plot)
   summaries <- lapply(objects[c("estimate", "arma_garch", "regression", "backtest")], summary)
   list(
     printed = lapply(c(objects, summaries), function(object) utils::capture.output(print(object))),
@@ -31,6 +36,7 @@ use_objects <- function(objects) {
     },
     mixed = if (!is.null(objects[["conditional"]])) tail_probability(objects$conditional, 0.02)$upper,
     own_law = if (!is.null(objects$additive)) stats::predict(objects$additive, data.frame(DAX = 0), 0.99)$upper,
+    price = if (!is.null(objects$cover)) price_cover(objects$rebased, objects$cover)$upper,
     covariance = stats::vcov(objects$estimate),
     next_step = stats::predict(objects$arma_garch, level = 0.99, method = objects$method)$estimate,
     new_case = stats::predict(objects$regression, data.frame(DAX = 0), 0.99)$estimate,

@@ -32,6 +32,22 @@ yearly_recursion <- function(run) {
   stats::quantile(total, 0.995)
 }
 
+# A job on a `cover`, beside 100,000 years of 200 log-normal claims that are simulated and put through its terms.
+beside_simulation <- function(job, claims, cover, ...) {
+  simulated <- function(run) {
+    ends <- cumsum(stats::rpois(1e5, 200))
+    drawn <- run(ends[1e5], 0, 1.2)
+    by_year <- function(amounts) diff(c(0, cumsum(amounts)[ends]))
+    net <- by_year(drawn)
+    for (it in cover) {
+      load <- by_year(pmin(pmax(drawn - it$retention, 0), it$limit))
+      net <- net - pmin(pmax(load - it$aggregate_deductible, 0), it$limit * (1 + it$reinstatements))
+    }
+    stats::quantile(net, 0.995)
+  }
+  list(function() job(claims, ..., cover = cover, per_year = 200), peer("stats", "rlnorm", simulated, within = 0.2))
+}
+
 # A response and 19 covariates, which with the intercept make 20 columns.
 regression_data <- function(n) {
   x <- matrix(stats::rnorm(19 * n), n)
@@ -84,6 +100,7 @@ speed_jobs <- function(losses) {
   sorting <- function(within) peer("base", "sort", function(run) run(losses), within = within)
   default <- peer("expectail", "extreme_expectile", function(run) run(losses, 0.9999), within = 2)
   claims <- stats::qlnorm(stats::ppoints(2000), 0, 1.2)[sample(2000)]
+  tower <- list(excess_of_loss(10, 10, 10, 5), excess_of_loss(20, 30, 0, 2), excess_of_loss(50, 150, 0, 1))
   cases <- regression_data(1e5)
   challenge <- challenge_data()
   groups <- data.frame(symbol = rep(1:1000, each = 250), date = as.Date("2020-01-01") + 1:250, loss = million[1:250000])
@@ -158,6 +175,10 @@ speed_jobs <- function(losses) {
       function() annual_risk(claims, 0.995, 200),
       peer("actuar", "aggregateDist", yearly_recursion, faster = 1)
     ),
+    "Cover: the net year, one layer" = beside_simulation(annual_risk, claims, tower[2], 0.995),
+    "Cover: the net year, three layers" = beside_simulation(annual_risk, claims, tower, 0.995),
+    "Cover: the price, one layer" = beside_simulation(price_cover, claims, tower[2]),
+    "Cover: the price, three layers" = beside_simulation(price_cover, claims, tower),
     "expectile_regression(), n = 1e5, 20 columns" = list(
       function() expectile_regression(y ~ ., cases, 0.9),
       peer("stats", "lm", function(run) run(y ~ ., cases), within = 2),

@@ -3,6 +3,7 @@
 //! Each claim that passes adds the slice's width. Those that end in it add a sum whose law comes from Fourier series,
 //! on windows of growing length, so that it is as fine at each point as the point's size needs.
 
+use super::atoms::Atoms;
 use super::claim::Claim;
 use super::count::Count;
 use super::cover::Slice;
@@ -10,7 +11,7 @@ use super::series::{Series, Table, Transform, Window};
 use crate::measure::at_level::AtLevel;
 use crate::measure::Measure;
 use num_complex::Complex64;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 /// The windows, and the factor from the length of one to the next. The last reaches 10¹¹ times as far as the first.
 const WINDOWS: usize = 24;
@@ -20,6 +21,9 @@ const TERMS: usize = 256;
 const READ: (f64, f64) = (0.05, 0.5);
 /// The standard deviations by which the least sum lies below the mean one.
 const MARGIN: f64 = 7.0;
+/// A sum is taken as one large claim on top of the others where it is this many times their bulk, and where a single
+/// claim gets there with less than this chance. The noise of a series grows with its length, and would swamp it.
+const FAR: (f64, f64) = (100.0, 1e-3);
 /// A load within this share of the width from a kink is taken to lie on it.
 const ON_KINK: f64 = 1e-9;
 
@@ -39,6 +43,7 @@ pub struct Band<'a> {
     least: f64,
     span: f64,
     scales: [OnceCell<Scale>; WINDOWS],
+    atoms: RefCell<Option<Atoms>>,
 }
 
 /// What the sums of any number of claims share in one window.
@@ -57,24 +62,38 @@ impl<'a> Band<'a> {
         let (share, paying) =
             ((claim.reaching(slice.from) - above).max(0.0), claim.survival(slice.from) - above);
         let nil = (1.0 - paying / share).clamp(0.0, 1.0);
-        let exceeded =
-            |prob: f64| slice.load(claim.measure(AtLevel::new(Measure::QUANTILE, above + prob), 0.0));
         let scales = std::array::from_fn(|_| OnceCell::new());
-        let mut band =
-            Band { claim, slice, above, share, nil, typical: 0.0, mean: 0.0, least: 0.0, span: 0.0, scales };
+        let mut band = Band {
+            claim,
+            slice,
+            above,
+            share,
+            nil,
+            typical: 0.0,
+            mean: 0.0,
+            least: 0.0,
+            span: 0.0,
+            scales,
+            atoms: RefCell::default(),
+        };
         if paying > 0.0 && share > 0.0 {
             // An atom at the foot of the slice can hide the size of the claims above it.
-            let sizes = [0.3, 0.01].map(|part| exceeded(part * paying));
+            let sizes = [0.3, 0.01].map(|part| band.exceeded(part * paying));
             band.typical = sizes.into_iter().find(|&it| it > 0.0).unwrap_or(slice.width.min(slice.from));
             band.mean = band.layer(0.0, f64::INFINITY);
             let Count { mean: claims, dispersion } = count.given(0, 0.0, share);
-            let ceiling = exceeded(paying / claims.max(4.0)).max(band.typical);
+            let ceiling = band.exceeded(paying / claims.max(4.0)).max(band.typical);
             let (mean, square) = band.moments(ceiling);
             let spread = (claims * (square + (dispersion - 1.0) * mean * mean)).sqrt();
             band.least = ceiling * (claims * mean - MARGIN * spread).max(0.0);
             band.span = f64::max(4.0 * band.typical, band.least.min(2.0 * MARGIN * ceiling * spread));
         }
         band
+    }
+
+    /// What a claim adds, where a share `prob` of all claims end further up in the slice.
+    fn exceeded(&self, prob: f64) -> f64 {
+        self.slice.load(self.claim.measure(AtLevel::new(Measure::QUANTILE, self.above + prob), 0.0))
     }
 
     /// ∫ P(Y > y) dy, for what one claim adds.
@@ -118,13 +137,15 @@ impl<'a> Band<'a> {
     /// The sum of what so many `claims` add.
     pub fn sum(&self, claims: usize) -> Sum<'_> {
         let claims = if self.typical > 0.0 { claims } else { 0 };
-        Sum { band: self, claims, tables: std::array::from_fn(|_| OnceCell::new()) }
+        Sum { band: self, claims, far: OnceCell::new(), tables: std::array::from_fn(|_| OnceCell::new()) }
     }
 }
 
 pub struct Sum<'a> {
     band: &'a Band<'a>,
     claims: usize,
+    /// The point from which only a single claim can reach, and the mean of the others then.
+    far: OnceCell<(f64, f64)>,
     tables: [OnceCell<Table>; WINDOWS],
 }
 
@@ -156,9 +177,22 @@ impl Sum<'_> {
         (table, claims * excess)
     }
 
-    /// Whether a `point` lies so far out that only a single claim can reach it.
-    fn is_single(&self, point: f64) -> bool {
-        self.claims == 1 || point > self.band.span * GROWTH.powi(WINDOWS as i32 - 1)
+    fn far(&self) -> (f64, f64) {
+        let (band, claims) = (self.band, self.claims as f64);
+        *self.far.get_or_init(|| {
+            let bulk = band.least + band.span + claims * band.typical;
+            let point = (FAR.0 * bulk).max(band.exceeded(band.share * FAR.1 / claims));
+            let point = point.min(band.span * GROWTH.powi(WINDOWS as i32 - 1));
+            (point, ((claims - 1.0) * band.layer(0.0, point)).min(0.5 * point))
+        })
+    }
+
+    /// What the largest claim must add for the sum to reach a `point`, if that is all that matters there.
+    fn single(&self, point: f64) -> Option<f64> {
+        match self.claims {
+            1 => Some(point),
+            _ => (point > FAR.0 * self.band.span && point > self.far().0).then(|| point - self.far().1),
+        }
     }
 
     /// E(sum − `point`)₊, less the mean if that is infinite.
@@ -172,7 +206,7 @@ impl Sum<'_> {
             }
         } else if point <= least {
             (if band.mean.is_finite() { self.claims as f64 * band.mean } else { 0.0 }) - point
-        } else if self.is_single(point) {
+        } else if let Some(point) = self.single(point) {
             self.claims as f64 * band.excess(point)
         } else {
             let (table, cut) = self.table(point);
@@ -194,20 +228,29 @@ impl Sum<'_> {
             }
         } else if point >= most || point < least {
             f64::from(point < least)
-        } else if self.is_single(point) {
+        } else if let Some(point) = self.single(point) {
             let amount = band.slice.from + point;
             let all = if reaches { band.claim.reaching(amount) } else { band.claim.survival(amount) };
             self.claims as f64 * (all - band.above).max(0.0) / band.share
         } else {
-            self.table(point).0.beyond(point).1.clamp(0.0, 1.0)
+            // On an atom the series gives the middle of the jump.
+            let mut atoms = band.atoms.borrow_mut();
+            let atoms =
+                atoms.get_or_insert_with(|| Atoms::new(band.claim, &band.slice, band.above, band.share));
+            let half = 0.5 * atoms.mass(self.claims, point);
+            (self.table(point).0.beyond(point).1 + if reaches { half } else { -half }).clamp(0.0, 1.0)
         }
     }
 
-    /// E((sum − `point`)₊/`unit`)², for a point so far out that one claim must pass it.
-    pub fn far_square(&self, point: f64, unit: f64) -> f64 {
-        let Band { claim, slice, share, mean, .. } = self.band;
-        let others = (self.claims as f64 - 1.0) * mean;
-        self.claims as f64 * claim.moment_above(slice.from + point - others, unit, 2.0) / share
+    /// The stop-loss at a `point` above the mean, as if only a single claim could reach it.
+    pub fn single_stop_loss(&self, point: f64) -> f64 {
+        self.claims as f64 * self.band.excess((point - self.far().1).max(0.0))
+    }
+
+    /// The same for E((sum − `point`)₊/`unit`)², in a slice without a top.
+    pub fn single_square(&self, point: f64, unit: f64) -> f64 {
+        let Band { claim, slice, share, .. } = self.band;
+        self.claims as f64 * claim.moment_above(slice.from + point - self.far().1, unit, 2.0) / share
     }
 
     /// About its standard deviation.

@@ -10,6 +10,8 @@ use std::cell::RefCell;
 
 /// A claim within this share of an amount is taken to reach it.
 const REACHES: f64 = 1e-7;
+/// The same as a share of a grid's step.
+const BELOW_POINT: f64 = 0.01;
 
 /// A spliced law of amounts of 0 or more. It hides the kind of tail, so that the sums over claims are compiled once.
 pub trait Claim {
@@ -25,17 +27,14 @@ pub trait Claim {
     /// The value of a measure, with `noise` in its body.
     fn measure(&self, at: AtLevel, noise: f64) -> f64;
 
+    /// An `amount`, rounded as the data are.
+    fn recorded(&self, amount: f64) -> f64;
+
     /// The threshold, and the law above it.
     fn tail(&self) -> (f64, &dyn TailLaw);
 
     /// P(X ≥ `amount`)
-    fn reaching(&self, amount: f64) -> f64 {
-        match amount {
-            f64::INFINITY => 0.0,
-            _ if amount <= 0.0 => 1.0,
-            _ => self.survival(amount * (1.0 - REACHES)),
-        }
-    }
+    fn reaching(&self, amount: f64) -> f64;
 
     /// E((X − `point`)₊/`unit`)^`power` over the claims above the threshold.
     fn moment_above(&self, point: f64, unit: f64, power: f64) -> f64 {
@@ -68,8 +67,25 @@ impl<L: TailLaw> Claim for Spliced<'_, '_, '_, L> {
         self.body.borrow_mut().survival(self.law, amount)
     }
 
+    fn reaching(&self, amount: f64) -> f64 {
+        let (threshold, grid) = (self.tail().0, self.body.borrow().grid);
+        // A grid takes an amount that is just below one of its points for that point.
+        let step =
+            grid.filter(|grid| grid.holds(amount) && amount >= threshold - grid.step).map(|grid| grid.step);
+        match amount {
+            f64::INFINITY => 0.0,
+            _ if amount <= 0.0 => 1.0,
+            _ => self.survival(amount - step.map_or(REACHES * amount, |it| BELOW_POINT * it)),
+        }
+    }
+
     fn measure(&self, at: AtLevel, noise: f64) -> f64 {
         at.of_law(&mut self.body.borrow_mut(), self.law, noise)
+    }
+
+    fn recorded(&self, amount: f64) -> f64 {
+        let body = self.body.borrow();
+        body.grid.filter(|_| amount > body.threshold).map_or(amount, |grid| grid.round(amount))
     }
 
     fn tail(&self) -> (f64, &dyn TailLaw) {

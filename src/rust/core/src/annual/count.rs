@@ -136,7 +136,7 @@ mod tests {
             assert_close(about(0), 1.0, 1e-10);
             assert!(about(1).abs() < 1e-8 * mean);
             assert_close(about(2), 0.5 * mean * (1.0 + 0.5 * (dispersion - 1.0)), 1e-8);
-            assert!(both.len() < 400);
+            assert!(both.len() < 1000, "without strides the last has over 2,000 states");
         }
     }
 }

@@ -103,9 +103,11 @@ impl Part {
         self.0.iter().filter(|slice| slice.steepest() > 0.0)
     }
 
-    /// The year that has one claim of this `amount`.
-    pub fn of_claim(&self, amount: f64) -> f64 {
-        self.0.iter().map(|slice| slice.outcome(slice.load(amount))).sum()
+    /// What one claim of this `amount` adds to a year whose slices bear these `loads`.
+    pub fn added(&self, loads: &[f64], amount: f64) -> f64 {
+        let added =
+            |(slice, &load): (&Slice, &f64)| slice.outcome(load + slice.load(amount)) - slice.outcome(load);
+        self.0.iter().zip(loads).map(added).sum()
     }
 
     /// The most that a year can be.
@@ -113,10 +115,9 @@ impl Part {
         self.0.iter().map(|slice| slice.outcome(f64::INFINITY)).sum()
     }
 
-    /// The amount from which that year rises along one line for ever, and the slope of the line.
-    pub fn asymptote(&self) -> (f64, f64) {
-        let top = self.0[self.0.len() - 1];
-        (top.from + top.kinks[0], top.slope(0.0, f64::INFINITY))
+    /// The share that counts of the last part of a very large claim. The year has the claims' tail unless that is 0.
+    pub fn last_slope(&self) -> f64 {
+        self.0[self.0.len() - 1].slope(0.0, f64::INFINITY)
     }
 
     /// The amounts between which a larger claim can make a larger year.

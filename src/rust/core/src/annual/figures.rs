@@ -1,6 +1,7 @@
 //! The moments and chances of a line's year, under one law of claims.
 
 use super::band::{Band, Sum};
+use super::count::Count;
 use super::cover::Slice;
 use super::line::{by_claims, Line};
 use crate::measure::at_level::AtLevel;
@@ -34,6 +35,12 @@ impl Line<'_> {
             (Figure::Mean | Figure::Premium, _) => self.part.counted().map(|slice| self.mean_of(slice)).sum(),
             (Figure::Attachment, Some(slice)) => self.count.chance_of_any(self.claim.survival(slice.from)),
             (Figure::Exhaustion, _) if self.part.most().is_infinite() => 0.0,
+            // Without aggregate terms the variance is in proportion to the count, so that of a small count serves.
+            (Figure::Sd, Some(slice)) if self.part.0.iter().all(Slice::is_plain) => {
+                let share = (self.count.mean * self.claim.reaching(slice.from)).max(1.0).recip();
+                let count = Count { mean: share * self.count.mean, ..self.count };
+                Line { count, ..*self }.descend(&self.part.0, figure) / share.sqrt()
+            }
             _ => self.descend(&self.part.0, figure),
         }
     }
@@ -121,18 +128,19 @@ fn variance(sum: &Sum, ends: (f64, f64), mean: f64, unit: f64) -> f64 {
         return 0.0;
     }
     for (end, side) in [(low, -1.0), (high, 1.0)] {
-        let beyond = |gap: f64| {
-            let point = mean + side * gap;
-            sum.stop_loss(point) - sum.stop_loss(end) + if side < 0.0 { point - end } else { 0.0 }
-        };
-        let (length, mut from) = (side * (end - mean), 0.0);
+        let (length, mut from, mut faint) = (side * (end - mean), 0.0, false);
         while from < length {
-            let to = length.min(2.0 * from + 0.25 * sum.spread().min(high - low));
-            let area: f64 = GAUSS.iter().map(|it| it.1 * beyond(from + it.0 * (to - from))).sum();
-            (total, from) = (total + 2.0 * area / unit * (to - from) / unit, to);
-            if length.is_infinite() && area < FAINT * from {
-                return total + sum.far_square(mean + from, unit);
+            if faint && length.is_infinite() {
+                return total + sum.single_square(mean + from, unit);
             }
+            let stop_loss =
+                |point: f64| if faint { sum.single_stop_loss(point) } else { sum.stop_loss(point) };
+            let (to, last) = (length.min(2.0 * from + 0.25 * sum.spread().min(high - low)), stop_loss(end));
+            let beyond = |point: f64| stop_loss(point) - last + if side < 0.0 { point - end } else { 0.0 };
+            let area: f64 =
+                GAUSS.iter().map(|it| it.1 * beyond(mean + side * (from + it.0 * (to - from)))).sum();
+            (total, from) = (total + 2.0 * area / unit * (to - from) / unit, to);
+            faint |= side > 0.0 && area < FAINT * from;
         }
     }
     total

@@ -12,6 +12,8 @@ mod cover;
 // Its law, for one law of claims.
 mod series;
 
+mod atoms;
+
 mod band;
 
 mod line;
@@ -86,7 +88,7 @@ impl<'a> Annual<'a> {
 
 impl Quantity for Annual<'_> {
     fn moment(&self) -> Moment {
-        if self.part.asymptote().1 > 0.0 {
+        if self.part.last_slope() > 0.0 {
             self.measure.moment()
         } else {
             Moment(0.0)
@@ -156,8 +158,9 @@ impl Quantity for Annual<'_> {
         let mut exact = |at: usize, value: f64| match self
             .exact(&Spliced::new(body, &laws.scenarios[at].law), self.rate.drawn(at))
         {
-            exact if exact > 0.0 && exact < most => exact + value - rough(body, at, 0.0),
-            exact => exact,
+            // An error in the body's mean does not move an atom.
+            exact if exact >= most || exact == self.part.nearest_whole(exact) => exact,
+            exact => exact + value - rough(body, at, 0.0),
         };
         let loose = !gross || !self.others.is_empty();
         let found = Ranked::new(&laws, SOLVED_LAWS, &mut exact).quantiles(&values, &levels, loose, estimate);

@@ -10,6 +10,7 @@ use crate::fit::GpFit;
 use crate::measure::layer::Cover;
 use crate::measure::quantity::{Laws, Place, Quantity};
 use crate::measure::Moment;
+use crate::numerics::summary::by_value;
 use crate::numerics::vector::range;
 use crate::outcome::{Caution, Cautions, Estimate};
 use crate::sample::{Exceedances, Sample};
@@ -18,6 +19,9 @@ use crate::tail_law::{GpTail, TailLaw};
 
 /// The laws around each posterior quantile that are solved. The coarse figures order them so well that few are enough.
 const SOLVED_LAWS: usize = 6;
+/// A posterior is piled up if its upper side is shorter than this share of the lower one. Its upper limit then leaves
+/// out only this share of what it would.
+const PILED: (f64, f64) = (0.75, 0.05);
 
 /// The premium P of a `layer`, from the `mean` of what a slice adds. It solves P (1 + Σ rateₖ E reinstatedₖ/limit) = E paid,
 /// where the k-th reinstatement restores what the layer pays between k − 1 and k limits.
@@ -85,7 +89,7 @@ impl Quantity for Price<'_> {
             Figure::Sd => 2.0,
             Figure::Mean | Figure::Premium => 1.0,
         };
-        Moment(if self.part.asymptote().1 > 0.0 { order } else { 0.0 })
+        Moment(if self.part.last_slope() > 0.0 { order } else { 0.0 })
     }
 
     fn place(&self) -> Place {
@@ -106,8 +110,9 @@ impl Quantity for Price<'_> {
             | Caution::BeyondEndpoint.when(plain && row.value == 0.0)
     }
 
+    /// A standard deviation need not grow with the claims, so it too must be followed through many laws.
     fn has_own_error(&self) -> bool {
-        self.rate.is_estimated()
+        self.rate.is_estimated() || self.figure == Figure::Sd
     }
 
     fn quantiles<const N: usize>(
@@ -127,6 +132,13 @@ impl Quantity for Price<'_> {
                 .map_or(f64::INFINITY, |()| self.solved(&claim, count, exact))
         };
         let rough: Vec<f64> = (0..laws.scenarios.len()).map(|at| value(at, false)).collect();
+        // A standard deviation peaks where the cover is exhausted in some years, and its posterior piles up below that
+        // peak. An upper limit that left out the top of the pile would never hold a truth at the peak.
+        let sorted = by_value(rough.iter().zip(laws.scenarios).map(|(&value, it)| (value, it.weight)));
+        let [low, middle, high] = [0.025, 0.5, 0.975].map(|level| (laws.rule)(&sorted, level));
+        let piled = self.figure == Figure::Sd && high - middle < PILED.0 * (middle - low);
+        let levels =
+            levels.map(|level| if piled && level > 0.5 { 1.0 - PILED.1 * (1.0 - level) } else { level });
         let found = Ranked::new(&laws, SOLVED_LAWS, &mut |at, _| value(at, true))
             .quantiles(&rough, &levels, true, estimate);
         let most = if matches!(self.figure, Figure::Attachment | Figure::Exhaustion) {
@@ -144,4 +156,53 @@ pub fn burning_cost(data: &[f64], layers: &[Layer], count: Count) -> Vec<f64> {
     let mut body = Body::new(&mut sample, Exceedances { count: 0, threshold: range(data).1 });
     let line = Line { claim: &Spliced::new(&mut body, &law), count, part: &Part::new(layers, true) };
     layers.iter().map(|layer| line.mean_of(&layer.slice(0.0, layer.share))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// The example of Sundt (1991): 100 xs 100, for half a claim a year from a Pareto law of shape 1.2 above 100.
+    #[test]
+    fn premiums_are_those_of_a_literal_recursion_on_the_example_of_sundt() {
+        let mut sample = Sample::new(&[100.0, 101.0]);
+        let mut body = Body::new(&mut sample, Exceedances { count: 1, threshold: 100.0 });
+        let law = GpTail { fit: GpFit { gamma: 1.0 / 1.2, scale: 100.0 / 1.2 }, mass: 1.0 };
+        let rate = Rate { count: Count { mean: 0.5, dispersion: 1.0 }, years: None, freedom: None };
+        // The recursion of Panjer (1981), in steps of 1.
+        let paid = |to: usize| 500.0 * (1.0 - (1.0 + to.min(100) as f64 / 100.0).powf(-0.2));
+        let mut masses = vec![(-0.5 * paid(1)).exp()];
+        for at in 1..2000 {
+            let claim = |size: usize| 2.0 * paid(size) - paid(size - 1) - paid(size + 1);
+            let term = |size: usize| 0.5 * size as f64 / at as f64 * claim(size) * masses[at - size];
+            masses.push((1..=at.min(100)).map(term).sum());
+        }
+        for aggregate_deductible in [0.0, 100.0, 200.0] {
+            let mean = |limits: f64| -> f64 {
+                let part = |load: usize| (load as f64 - aggregate_deductible).clamp(0.0, 100.0 * limits);
+                masses.iter().enumerate().map(|(load, mass)| mass * part(load)).sum()
+            };
+            for (reinstatements, rates) in [
+                (0.0, vec![1.0]),
+                (1.0, vec![0.0]),
+                (1.0, vec![1.0]),
+                (2.0, vec![0.5, 1.5]),
+                (f64::INFINITY, vec![1.0]),
+            ] {
+                let first = mean(f64::min(reinstatements, 1.0));
+                let reinstated = rates[0] * first + rates[rates.len() - 1] * (mean(reinstatements) - first);
+                let layers = [Layer {
+                    retention: 100.0,
+                    limit: 100.0,
+                    aggregate_deductible,
+                    reinstatements,
+                    rates,
+                    share: 1.0,
+                }];
+                let found = Price::new(Figure::Premium, &layers, rate).of_law(&mut body, &law, 0.0);
+                assert_close(found, mean(reinstatements + 1.0) / (1.0 + reinstated / 100.0), 5e-4);
+            }
+        }
+    }
 }

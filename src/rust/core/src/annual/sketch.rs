@@ -26,6 +26,8 @@ pub fn largest_claim(measure: Measure, prob: f64, count: Count) -> AtLevel {
 pub struct Sketch {
     /// For each slice, a point below nearly all that it adds.
     pub origins: Vec<f64>,
+    /// The mean load of each slice.
+    pub loads: Vec<f64>,
     mean: f64,
     /// The margin that a normal bulk would need at the level, and that of the largest claim.
     normal: f64,
@@ -52,6 +54,7 @@ impl Sketch {
         let variance = |mean: f64, square: f64| rate * (square + (dispersion - 1.0) * mean * mean);
         let mut sketch = Sketch {
             origins: Vec::new(),
+            loads: Vec::new(),
             mean: 0.0,
             normal: 0.0,
             largest: 0.0,
@@ -61,7 +64,7 @@ impl Sketch {
             strain: 0.0,
         };
         // In units of the ceiling: a claim's gross mean square, and its moments and its most under the slices so far.
-        let (mut gross, mut mean, mut square, mut passed, mut loads) = (0.0, 0.0, 0.0, 0.0, Vec::new());
+        let (mut gross, mut mean, mut square, mut passed) = (0.0, 0.0, 0.0, 0.0);
         for slice in &line.part.0 {
             let (mut from, mut own_mean, mut own_square) = (0.0, 0.0, 0.0);
             for to in [middle, middle * ratio, ceiling / ratio, ceiling].map(|it| slice.load(it)) {
@@ -81,8 +84,11 @@ impl Sketch {
             (mean, square) =
                 (mean + slope * own_mean, square + slope * (slope * own_square + 2.0 * own_mean * passed));
             passed += slope * from / ceiling;
-            sketch.strain += slice.steepest() * (load + score * spread) * f64::from(!line.part.is_gross());
-            loads.push(load);
+            if !line.part.is_gross() {
+                let beyond = claim.unrounded_layer(slice.from, slice.from + slice.width.min(slice.from));
+                sketch.strain += slice.steepest() * (load + score * spread + rate * beyond);
+            }
+            sketch.loads.push(load);
         }
         sketch.normal = score * (ceiling * variance(mean, square).sqrt());
         sketch.typical = line.part.counted().fold(ceiling * gross.sqrt(), |least, it| least.min(it.width));
@@ -91,7 +97,7 @@ impl Sketch {
         } else {
             let amount = quantile(largest.prob);
             sketch.most = line.part.most();
-            of_largest(line, &loads, largest, amount)
+            of_largest(line, &sketch.loads, largest, amount)
         };
         sketch
     }
@@ -103,16 +109,11 @@ impl Sketch {
 
 /// The measure of what the `largest` claim adds to slices that bear these `loads`. Its quantile is an `amount`.
 fn of_largest(line: &Line, loads: &[f64], largest: AtLevel, amount: f64) -> f64 {
-    let slices = || line.part.0.iter().zip(loads);
-    let added = |amount: f64| {
-        slices()
-            .map(|(slice, &load)| slice.outcome(load + slice.load(amount)) - slice.outcome(load))
-            .sum::<f64>()
-    };
+    let added = |amount: f64| line.part.added(loads, amount);
     // The mean excess of that over its value at an amount, for each year that is beyond the level.
     let excess = |amount: f64| {
         let mut total = 0.0;
-        for (slice, &load) in slices() {
+        for (slice, &load) in line.part.0.iter().zip(loads) {
             for (start, end, slope) in slice.pieces() {
                 let [from, to] =
                     [start, end].map(|it| slice.from + (it - load).clamp(slice.load(amount), slice.width));

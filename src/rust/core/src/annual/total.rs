@@ -23,8 +23,9 @@ const AT_ORIGIN: f64 = 1e-4;
 const ATOM_REACH: f64 = 4.0;
 /// The factor from the period of a window to that of the one which continues it.
 const WIDER: f64 = 8.0;
-/// The steps in which the claims beyond a window are followed through a cover.
-const FAR_STEPS: i32 = 48;
+/// The claims beyond that one are followed through a cover in so many steps, each this factor further out.
+const FAR_STEPS: i32 = 80;
+const FAR_STEP: f64 = 1.25;
 
 /// The `measure` at level 1 − `prob` of a total.
 #[derive(Clone, Copy)]
@@ -60,17 +61,13 @@ impl Total<'_> {
         let origin: f64 = sketches.iter().map(Sketch::origin).sum();
         let highest: f64 = lines.iter().map(|line| line.part.most()).sum();
         let typical = sketches.iter().fold(f64::INFINITY, |least, it| it.typical.min(least));
-        let mut point = rough(sketches.iter());
-        if point - origin < AT_ORIGIN * typical.max(1e3 * f64::EPSILON * origin)
-            || !self.is_gross() && point - origin < 0.01 * typical
-        {
-            point = origin + typical;
-        }
+        // A cover can leave the rough value at the origin.
+        let mut point =
+            rough(sketches.iter()).max(origin + if self.is_gross() { 0.0 } else { 0.1 * typical });
         // Other powers integrate the survival beyond the answer, so their windows reach further.
         let integrated = matches!(measure, Measure::Lp(p) if p != 1.0 && p != 2.0);
         let (least, most) = if integrated { (0.3 * ACCEPTED.0, 0.3 * ACCEPTED.1) } else { ACCEPTED };
         for _ in 0..MOST_WINDOWS {
-            // An expectile lies above an atom, however little.
             if origin >= highest || origin > 0.0 && point - origin < AT_ORIGIN * typical {
                 return origin;
             }
@@ -83,7 +80,7 @@ impl Total<'_> {
             let equation = |total: f64| match measure {
                 Measure::Shortfall | Measure::Lp(1.0) => solved.series.survival(total) - prob,
                 Measure::Lp(2.0) => (1.0 - 2.0 * prob) * stop_loss(total) - prob * (total - mean),
-                Measure::Lp(p) => self.imbalance(&solved, wider.as_ref(), p - 1.0, total),
+                Measure::Lp(p) => self.imbalance(&solved, wider.as_ref(), &sketches, p - 1.0, total),
             };
             let limits = (origin + 0.5 * least * period, origin + most * period);
             point = decreasing_root(equation, point, 0.03 * (point - origin), limits, 1e-7 * period);
@@ -144,48 +141,54 @@ impl Total<'_> {
 
     /// (1 − prob) E(S − t)₊^`power` − prob E(t − S)₊^`power` at t = `total`, in units of the period.
     ///
-    /// Beyond the window, or a `wider` one, the total is one large claim on top of the others' mean. Far out that claim counts along a
-    /// line, which has a closed form.
-    fn imbalance(&self, solved: &Solved, wider: Option<&Solved>, power: f64, total: f64) -> f64 {
+    /// Beyond the window, or a `wider` one, the total is one large claim on top of the others' mean. That has a closed
+    /// form, unless the claim must be followed through a cover.
+    fn imbalance(
+        &self,
+        solved: &Solved,
+        wider: Option<&Solved>,
+        sketches: &[Sketch],
+        power: f64,
+        total: f64,
+    ) -> f64 {
         let (series, Window { origin, period, .. }) = (&solved.series, solved.window);
         let last = wider.unwrap_or(solved);
         let (others, [near, end]) =
             (last.mean, [solved, last].map(|it| origin + ACCEPTED.1 * it.window.period));
         // In the distance raised to the power, the integrands are plain probabilities.
-        let side = |length: f64, chance: &dyn Fn(f64) -> f64| {
-            let distance = |along: f64| length * along.powf(1.0 / power);
-            (length / period).powf(power) * FINE.integrate(|along, _| chance(distance(along)))
+        let raised = |point: f64| ((point - total).abs() / period).powf(power);
+        let stretch = |from: f64, to: f64, chance: &dyn Fn(f64) -> f64| {
+            let (side, from, to) = (period.copysign(to - total), raised(from), raised(to));
+            let point = |along: f64| total + side * (from + along * (to - from)).powf(1.0 / power);
+            (to - from) * FINE.integrate(|along, _| chance(point(along)))
         };
-        let mut above = side(near - total, &|gap| series.survival(total + gap));
-        if let Some(wider) = wider {
-            let [from, to] = [near, end].map(|it| ((it - total) / period).powf(power));
-            let at = |along: f64| total + period * (from + along * (to - from)).powf(1.0 / power);
-            above += (to - from) * FINE.integrate(|along, _| wider.series.survival(at(along)));
-        }
-        for Line { claim, count, part } in self.lines {
-            let ((start, slope), (threshold, law)) = (part.asymptote(), claim.tail());
-            let along_line = |amount: f64| part.of_claim(start) + slope * (amount - start);
-            let amount_for = |total: f64| start + (total - others - part.of_claim(start)) / slope;
-            if slope > 0.0 {
-                let one_claim = |total: f64| law.beyond((amount_for(total) - threshold).max(0.0)).1;
-                let whole = claim.moment_above(amount_for(total), period / slope, power);
-                above += count.mean * (whole - side(end - total, &|gap| one_claim(total + gap)));
-            }
-            // Below the line's start, the cover takes its place.
-            let distance = |added: f64| ((end.max(others + added) - total) / period).powf(power);
-            let correction = |amount: f64| distance(part.of_claim(amount)) - distance(along_line(amount));
-            let lowest = (end - others).max(0.1 * period);
-            let amount = |step: i32| lowest * (start / lowest).powf(f64::from(step) / f64::from(FAR_STEPS));
-            for (from, to) in
-                (0..FAR_STEPS).map(|step| (amount(step), amount(step + 1))).filter(|it| it.1 > it.0)
-            {
-                above +=
-                    count.mean * claim.layer(from, to) / (to - from) * (correction(to) - correction(from));
-            }
+        let mut above = stretch(total, near, &|point| series.survival(point));
+        above += wider.map_or(0.0, |wider| stretch(near, end, &|point| wider.series.survival(point)));
+        for (Line { claim, count, part }, sketch) in self.lines.iter().zip(sketches) {
+            let (threshold, law) = claim.tail();
+            let one_claim = if wider.is_none() {
+                let within =
+                    stretch(total, end, &|point| law.beyond((point - others - threshold).max(0.0)).1);
+                claim.moment_above(total - others, period, power) - within
+            } else {
+                let distance = |amount: f64| raised(end.max(others + part.added(&sketch.loads, amount)));
+                let amount = |step: i32| period * FAR_STEP.powi(step);
+                let step = |(from, to): (f64, f64)| {
+                    claim.layer(from, to) / (to - from) * (distance(to) - distance(from))
+                };
+                let slope = part.last_slope();
+                let rest = if slope > 0.0 {
+                    claim.moment_above(amount(FAR_STEPS), period / slope, power)
+                } else {
+                    0.0
+                };
+                (0..FAR_STEPS).map(|at| step((amount(at), amount(at + 1)))).sum::<f64>() + rest
+            };
+            above += count.mean * one_claim;
         }
         // The series is smoothed across the origin, which nearly all totals exceed.
         let lowest = origin + 0.005 * period;
-        let below = side(total - origin, &|gap| 1.0 - series.survival((total - gap).max(lowest)));
+        let below = stretch(total, origin, &|point| 1.0 - series.survival(point.max(lowest)));
         (1.0 - self.prob) * above - self.prob * below
     }
 }
