@@ -52,7 +52,9 @@ measured_dispersion <- function(record) {
 
 # The rate that the dates of a `record` give, or NULL.
 measured_rate <- function(record) {
-  tryCatch(with_measured_rate(record)$rate, expectail_error = function(error) NULL)
+  # Raising an error takes longer than a whole estimate.
+  dated <- !is.null(record$covers$unit %||% record$conditional)
+  if (dated) tryCatch(with_measured_rate(record)$rate, expectail_error = function(error) NULL)
 }
 
 # The doubt about a Poisson count for a `record` whose dates show more dispersion, or NULL.

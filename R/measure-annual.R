@@ -17,9 +17,10 @@
 #' @section Several lines:
 #' `total = TRUE` adds the series `"total"`. The columns of one table are parts of the same events, so each row is added
 #' up, with a missing value as no loss, and the sums are fitted. A cover then applies to the sum of each event. The
-#' groups of a long table, and the elements of a list, are independent, and each has the cover to itself. The column
-#' `diversification` is the sum of the lines' measures less that of the total. It can be negative for the quantile of a
-#' very heavy tail, or where the total has one cover and each line had its own.
+#' groups of a long table, and the elements of a list, are independent, and each has the cover to itself. The errors of
+#' their fits are given a correlation of 0.2, for the prior that they share. The column `diversification` is the sum of
+#' the lines' measures less that of the total. It can be negative for the quantile of a very heavy tail, or where the
+#' total has one cover and each line had its own.
 #'
 #' @section The interval:
 #' It is that of the posterior, so it allows for the error in the tail and in the smaller claims. A `per_year` or a

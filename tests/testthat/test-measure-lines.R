@@ -21,8 +21,10 @@ test_that("groups are independent, and the total's interval has the error of eac
   found <- annual_risk(long, 0.995, 200, total = TRUE)
   expect_equal(found$series, c("a", "b", "total"))
   expect_equal(found$diversification, c(NA, NA, sum(found$estimate[1:2]) - found$estimate[3]))
-  # Twice the claims of one law, from twice the data.
-  expect_close(limits_of(found[3, ]), limits_of(annual_risk(c(motor, motor * 1.0001), 0.995, 400)), 0.005)
+  # Twice the claims of one law, from twice the data. The interval is a tenth wider, for the prior that the lines share.
+  pooled <- annual_risk(c(motor, motor * 1.0001), 0.995, 400)
+  expect_close(found$estimate[3], pooled$estimate, 0.002)
+  expect_close(found$upper[3] - found$lower[3], sqrt(1.2) * (pooled$upper - pooled$lower), 0.04)
   expect_match(printed(found), "as independent.*gain from diversification")
 })
 

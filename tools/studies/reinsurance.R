@@ -1,8 +1,8 @@
 # Prices and net years under reinsurance, from claims at one level of prices and from claims that must be rebased.
 source("tools/studies/common.R")
 source("tests/testthat/helper-reference-cover.R")
-replicates <- replicate_count(400)
-options(warn = -1)
+replicates <- replicate_count(300)
+options(warn = -1, expectail.threads = 1)
 
 # Each law by the amount that is exceeded with a probability.
 laws <- list(
@@ -29,8 +29,8 @@ trial <- function(law, changes) {
   threshold <- law(seen) * prices[["2024"]]
   layer <- excess_of_loss(law(0.02 * seen), law(0.002 * seen) - law(0.02 * seen), law(0.02 * seen) / 2, 1)
   draw <- function(n) law(seen * stats::runif(n))
-  simulated <- lapply(1:10, function(part) literal_years(draw, 1e5, 150, list(layer)))
-  simulated <- sapply(names(simulated[[1]]), function(name) cbind(unlist(lapply(simulated, `[[`, name))), simplify = FALSE)
+  parts <- lapply(1:10, function(part) literal_years(draw, 1e5, 150, list(layer)))
+  simulated <- lapply(do.call(Map, c(c, parts)), cbind)
   truth <- c(
     literal_prices(simulated, list(layer)), literal_measures(c(simulated$gross - simulated$paid), 0.995)[1:2],
     stats::quantile(simulated$paid, 0.9), stats::quantile(simulated$gross + sample(simulated$gross), 0.995)
@@ -51,8 +51,9 @@ trial <- function(law, changes) {
   ))
 }
 
+RNGkind("L'Ecuyer-CMRG")
 for (changes in c(FALSE, TRUE)) {
-  set.seed(1)
+  set.seed(2)
   title <- if (changes) "Inflation, growth and a threshold" else "One level of prices"
-  show_table(title, t(vapply(laws, trial, numeric(10), changes)))
+  show_table(title, do.call(rbind, parallel::mclapply(laws, trial, changes)))
 }

@@ -11,7 +11,7 @@ use std::cell::RefCell;
 /// A claim within this share of an amount is taken to reach it.
 const REACHES: f64 = 1e-7;
 /// The same as a share of a grid's step.
-const BELOW_POINT: f64 = 0.01;
+const BELOW_POINT: f64 = 1e-4;
 
 /// A spliced law of amounts of 0 or more. It hides the kind of tail, so that the sums over claims are compiled once.
 pub trait Claim {
@@ -68,10 +68,8 @@ impl<L: TailLaw> Claim for Spliced<'_, '_, '_, L> {
     }
 
     fn reaching(&self, amount: f64) -> f64 {
-        let (threshold, grid) = (self.tail().0, self.body.borrow().grid);
         // A grid takes an amount that is just below one of its points for that point.
-        let step =
-            grid.filter(|grid| grid.holds(amount) && amount >= threshold - grid.step).map(|grid| grid.step);
+        let step = self.body.borrow().grid.filter(|grid| grid.holds(amount)).map(|grid| grid.step);
         match amount {
             f64::INFINITY => 0.0,
             _ if amount <= 0.0 => 1.0,

@@ -8,6 +8,8 @@ use super::line::Line;
 const CELLS: usize = 16;
 /// A chance that is found as 1 less the others is rounding noise below this.
 const NOISE: f64 = 1e-13;
+/// The chance of exhaustion from which it shapes the standard deviation.
+const OFTEN: f64 = 0.05;
 
 impl Line<'_> {
     /// A value that rises and falls with the `figure` of what a ceded `slice` adds. For a premium it is the mean.
@@ -18,9 +20,19 @@ impl Line<'_> {
             Figure::Attachment => attached().1,
             Figure::Exhaustion => exhausted().1,
             Figure::Sd => {
-                let open = (attached().1 - exhausted().1).max(0.0);
-                let any = self.coarse_load(slice, 0.0).1.max(f64::MIN_POSITIVE);
-                slope * self.coarse_spread(slice, slice.width.min(end - start)) * (open / any).sqrt()
+                let (masses, any) = (self.coarse_masses(slice, end), self.coarse_load(slice, 0.0).1);
+                let open = (attached().1 - masses[CELLS]).max(0.0) / any.max(f64::MIN_POSITIVE);
+                let free = slope * self.coarse_spread(slice, slice.width.min(end - start)) * open.sqrt();
+                // The cells are fine enough where a fair share of the years get to the last.
+                let weight = (masses[CELLS] / OFTEN).min(1.0);
+                let paid = |at: usize| (at as f64 / CELLS as f64 - start / end).max(0.0);
+                let mean = |term: &dyn Fn(f64) -> f64| {
+                    (0..=CELLS).map(|at| masses[at] * term(paid(at))).sum::<f64>()
+                };
+                let middle = mean(&|it| it);
+                let held =
+                    if weight > 0.0 { slope * end * mean(&|it| (it - middle).powi(2)).sqrt() } else { 0.0 };
+                weight * held + (1.0 - weight) * free
             }
             _ if end.is_finite() => slope * (exhausted().0 - attached().0).max(0.0),
             _ => slope * (self.mean_load(slice, slice.width) - attached().0).max(0.0),
@@ -45,14 +57,22 @@ impl Line<'_> {
         unit * (square + (self.count.dispersion - 1.0) / self.count.mean * mean(reach).powi(2)).sqrt()
     }
 
-    /// The mean of a slice's load when it is cut off at a `point`, and the chance that it gets there. They come from the
-    /// recursion of Panjer (1981).
+    /// The mean of a slice's load when it is cut off at a `point`, and the chance that it gets there.
     fn coarse_load(&self, slice: &Slice, point: f64) -> (f64, f64) {
         if point == 0.0 || point.is_infinite() {
             return (
                 0.0,
                 self.count.chance_of_any(self.claim.survival(slice.from)) * f64::from(point == 0.0),
             );
+        }
+        let masses = self.coarse_masses(slice, point);
+        ((1..=CELLS).map(|at| point * at as f64 / CELLS as f64 * masses[at]).sum(), masses[CELLS])
+    }
+
+    /// The law of that load on even cells, by the recursion of Panjer (1981). It has no mass if the point is infinite.
+    fn coarse_masses(&self, slice: &Slice, point: f64) -> [f64; CELLS + 1] {
+        if point.is_infinite() {
+            return [0.0; CELLS + 1];
         }
         let (cell, extra) = (point / CELLS as f64, self.count.dispersion - 1.0);
         let edge = |at: usize| slice.from + slice.width.min(at as f64 * cell);
@@ -69,7 +89,7 @@ impl Line<'_> {
         }
         // Sums from the top down keep the precision of small chances.
         let rest = Some(1.0 - masses.iter().sum::<f64>()).filter(|&it| it > NOISE).unwrap_or(0.0);
-        let reached = rest + masses[CELLS..].iter().sum::<f64>();
-        (point * reached + (1..CELLS).map(|at| cell * at as f64 * masses[at]).sum::<f64>(), reached)
+        masses[CELLS] = rest + masses[CELLS..].iter().sum::<f64>();
+        std::array::from_fn(|at| masses[at])
     }
 }

@@ -1,7 +1,7 @@
 //! The total of independent lines that each have a fit of their own.
 //!
 //! Each line is first held at the law that its estimated quantiles trace. Then one line at a time is let free, which
-//! shows what its fit adds to the total's estimate and to its error. Those errors are independent.
+//! shows what its fit adds to the total's estimate and to its error. Those errors are nearly independent.
 
 use super::claim::Spliced;
 use super::count::{Count, Rate};
@@ -24,6 +24,10 @@ const REACH: f64 = 16.0;
 /// A line that is held has an index of at most this share of that at which the measure is infinite. Whether it is, the
 /// line says when it is free.
 const HEAVIEST: f64 = 0.95;
+
+/// The correlation of the errors of two lines. Their data are independent, but the prior pulls like tails the same way.
+/// Without it, the interval of six log-normal lines covers 83% of the time.
+const SHARED_ERROR: f64 = 0.2;
 
 /// A line with one law of claims.
 pub struct Known {
@@ -87,10 +91,15 @@ pub fn total_rows<E>(
 }
 
 /// The total's row, from its value when all lines are `held` and its `rows` when each is free. It has a `most`.
-fn combined(held: f64, most: f64, rows: impl Iterator<Item = Estimate>) -> Estimate {
-    let (mut total, mut down, mut up) = (Estimate::point(Ok(held), f64::NAN), 0f64, 0f64);
+fn combined(held: f64, most: f64, rows: impl Iterator<Item = Estimate> + Clone) -> Estimate {
+    let margin = |side: fn(Estimate) -> f64| {
+        let (apart, together) =
+            (rows.clone().map(side).fold(0.0, f64::hypot), rows.clone().map(side).sum::<f64>());
+        ((1.0 - SHARED_ERROR).sqrt() * apart).hypot(SHARED_ERROR.sqrt() * together)
+    };
+    let (down, up) = (margin(|row| row.value - row.lower), margin(|row| row.upper - row.value));
+    let mut total = Estimate::point(Ok(held), f64::NAN);
     for row in rows {
-        (down, up) = (down.hypot(row.value - row.lower), up.hypot(row.upper - row.value));
         total = Estimate {
             value: total.value + row.value - held,
             gamma: total.gamma.max(row.gamma),
