@@ -6,7 +6,7 @@ dispersion_level <- 0.05
 
 #' The count of the claims in a year, for a `record` with its rate
 #' @return Its mean `per_year` and its `dispersion`. If those were estimated, it has the `years` that would count as
-#'   well as the mean is known, and the dispersion's degrees of `freedom`.
+#'   well as the mean is known, and what `measured_dispersion()` gives.
 #' @noRd
 yearly_count <- function(record, dispersion = NULL) {
   rate <- record$rate
@@ -22,7 +22,8 @@ yearly_count <- function(record, dispersion = NULL) {
   c(count, if (variance > 0) list(years = count$dispersion / (rate$per_year * variance)))
 }
 
-# The `dispersion` that the dates of a `record` show, and its degrees of `freedom` if it is above 1.
+# The `dispersion` that the dates of a `record` show. If it is above 1, it comes with its degrees of `freedom`, and the
+# `growth` from the counts that were seen to the one that it is of.
 measured_dispersion <- function(record) {
   rate <- record$rate
   # A day or two may be missing at either end.
@@ -47,7 +48,7 @@ measured_dispersion <- function(record) {
   }
   # Good and bad years move the count by a share of it, so the excess over 1 grows with the exposure.
   growth <- if (is.null(record$rebased)) 1 else rate$per_year / mean(expected)
-  list(dispersion = 1 + (statistic / freedom - 1) * growth, freedom = freedom)
+  list(dispersion = 1 + (statistic / freedom - 1) * growth, freedom = freedom, growth = growth)
 }
 
 # The rate that the dates of a `record` give, or NULL.
@@ -62,9 +63,9 @@ dispersion_doubt <- function(record) {
   found <- measured_dispersion(replace(record, "rate", list(measured_rate(record))))$dispersion
   if (found > 1) {
     sprintf(paste(
-      "With a stated `per_year` the count is Poisson, but the dates show a dispersion of %1$.2g, which raises the risk.",
-      "Give `dispersion = %1$.2g`, or `dispersion = 1` to keep the Poisson count. If the portfolio has grown, see",
-      "rebase_claims()."
+      "With a stated `per_year` the count is Poisson, but the dates show a dispersion of %1$.2g, which raises the",
+      "risk. Give `dispersion = %1$.2g`, or `dispersion = 1` to keep the Poisson count. If the portfolio has grown,",
+      "see rebase_claims()."
     ), found)
   }
 }

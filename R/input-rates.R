@@ -34,8 +34,8 @@ for_each_series <- function(values, series, arg) {
   `names<-`(rep_len(if (is.null(values)) list(NULL) else as.list(values), length(series)), names(series))
 }
 
-# The `record` with the rate that its dates give. That of rebased claims is the rate of all losses, hidden or not, at the
-# exposure that they were rebased to.
+# The `record` with the rate that its dates give. That of rebased claims is the rate of all losses, hidden or not, at
+# the exposure that they were rebased to.
 with_measured_rate <- function(record) {
   record <- if (is.null(record$conditional)) with_estimated_rate(record) else with_model_rate(record)
   if (!is.null(record$rebased)) {

@@ -15,6 +15,7 @@ line_jobs <- function(x, frame, measure, cover) {
     }, x, names(named_series(x, names(x), "x")))
   } else {
     job <- new_job(x, frame, measure, "quantity")
+    if (job$request$dependence == "auto" && is_ranked_table(job$series)) job$request$dependence <- "none"
     lapply(seq_along(job$series), function(at) replace(job, "series", list(job$series[at])))
   }
   series <- series_of(jobs)
@@ -25,6 +26,13 @@ line_jobs <- function(x, frame, measure, cover) {
     )
   }
   unname(lapply(jobs, function(job) `[[<-`(job, "request", c(job$request, if (!is.null(cover)) list(cover = cover)))))
+}
+
+# Whether the `series` are undated columns, of which one is sorted by size. The order of the rows is then no time, and
+# says nothing about clustering in the others or in their sum.
+is_ranked_table <- function(series) {
+  timed <- vapply(series, function(record) !is.null(record$times %||% record$periods %||% record$key$group), TRUE)
+  !any(timed) && !are_ranked(series) && any(vapply(values_of(series), in_order, TRUE))
 }
 
 series_of <- function(jobs) {

@@ -118,7 +118,7 @@ shared_case <- function(cases) {
 scale_doubt <- function(fit, measure) {
   response <- fit[["terms"]][[2]]
   summed <- measure %in% c("layer_premium", "price") || startsWith(measure, "annual_")
-  if (summed && any(all.names(response) %in% c("log", "log2", "log10", "log1p", "sqrt"))) {
+  if (summed && (is_log(response) || "sqrt" %in% all.names(response))) {
     sprintf("These are amounts of `%s`, and cannot be turned back. Fit the loss itself.", deparse1(response))
   }
 }

@@ -41,11 +41,14 @@ inner_atom_doubt <- function(y) {
   }
 }
 
+is_log <- function(code) {
+  any(all.names(code) %in% c("log", "log2", "log10", "log1p"))
+}
+
 # In glm() the logarithm of an exposure is an offset, because the link is a logarithm too.
 offset_doubt <- function(parts) {
   variables <- as.list(attr(parts$terms, "variables"))[-1]
   offsets <- c(variables[attr(parts$terms, "offset")], parts$call[["offset"]])
-  is_log <- function(code) any(all.names(code) %in% c("log", "log2", "log10", "log1p"))
   if (any(vapply(offsets, is_log, TRUE)) && !is_log(variables[[1]])) {
     "The offset is a logarithm, and is added to the response. If it is an exposure, make it an ordinary term."
   }

@@ -127,9 +127,9 @@ model_notes <- function(fit) {
     sprintf("%s observations%s, of which %s give a residual for the tail.", counts[1], dropped_rows(fit), counts[2]),
     if (!is.null(fit$bandwidth)) sprintf("Bandwidth %.3g, on the scale of the index.", fit$bandwidth),
     if (isTRUE(fit$problem[["has_atom"]])) {
-      least <- min(fit$problem$y[fit$problem$weights > 0])
-      count <- with_commas(sum(fit$problem$y == least & fit$problem$weights > 0))
-      sprintf("%s responses are %g. The location, the scale and the tail describe those above it.", count, least)
+      y <- fit$problem$y[fit$problem$weights > 0]
+      count <- with_commas(atom_count(y))
+      sprintf("%s responses are %g. The location, the scale and the tail describe those above it.", count, min(y))
     },
     if (isTRUE(fit$observed_share < 1)) {
       sprintf("%.1f%% of the responses are censored at %g.", 100 * (1 - fit$observed_share), fit$problem$censor_at)

@@ -1,5 +1,5 @@
-# Whether a result is drawn as bars, if no axis was asked for. It then has one contribution for each asset at each level,
-# or one row for each figure of each cover.
+# Whether a result is drawn as bars, if no axis was asked for. It then has one contribution for each asset at each
+# level, or one row for each figure of each cover.
 shows_bars <- function(x, against) {
   identical(against[1], "auto") && (all(c("weight", "share") %in% names(x)) || is_price(x)) && !is_path(x)
 }

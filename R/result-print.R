@@ -116,7 +116,7 @@ shown_columns <- function(x) {
     if (identical(x$gamma, x$estimate)) "gamma"
   )
   first <- c(core_columns[1], covariate_columns(x), core_columns[2:3], asked)
-  x <- with_columns(x, if ("cover" %in% asked) list(cover = short_covers(x$cover)))
+  x <- with_columns(x, if ("cover" %in% asked) list(cover = replace(short_covers(x$cover), is.na(x$cover), "")))
   plain_frame(x)[setdiff(union(first, names(x)), c(hidden, if ("period" %in% asked && !anyNA(x$period)) "level"))]
 }
 

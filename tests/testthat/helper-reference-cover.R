@@ -34,7 +34,8 @@ literal_prices <- function(years, layers) {
   figures <- function(own) {
     paid <- rowSums(years$paid[, own, drop = FALSE])
     most <- sum(vapply(layers[own], function(it) it$share * it$limit * (1 + it$reinstatements), 0))
-    premium <- function(at) mean(years$paid[, at]) / (1 + layers[[at]]$reinstatement_rate * mean(years$reinstated[, at]))
+    repaid <- function(at) layers[[at]]$reinstatement_rate * mean(years$reinstated[, at])
+    premium <- function(at) mean(years$paid[, at]) / (1 + repaid(at))
     c(mean(paid), sd(paid), mean(paid > 0), mean(paid > most * (1 - 1e-9)), sum(vapply(own, premium, 0)))
   }
   unlist(lapply(c(seq_along(layers), if (length(layers) > 1) list(seq_along(layers))), figures))

@@ -30,6 +30,13 @@ test_that("a dispersion that is left after rebasing grows with the exposure", {
   found <- quiet(annual_risk(rebase_claims(claims, exposure = exposure, to = 2025), 0.99))
   excess <- sum((counts - expected)^2 / expected) / 9 - 1
   expect_close(found$dispersion, 1 + excess * found$per_year / mean(counts))
+  # Counts that barely reject the Poisson law leave it within the interval, however far they are scaled up.
+  counts <- rep(c(86, 114), 5)
+  claims <- data.frame(year = rep(2015:2024, counts), amount = withr::with_seed(1, rgamma(1000, 50)))
+  tenfold <- quiet(rebase_claims(claims, exposure = setNames(c(rep(1, 10), 10), 2015:2025), to = 2025))
+  found <- quiet(annual_risk(tenfold, 0.995))
+  expect_gt(found$dispersion, 10)
+  expect_lt(found$lower, 1.04 * quiet(annual_risk(tenfold, 0.995, dispersion = 1))$estimate)
 })
 
 test_that("a part of a year counts as that part of its exposure", {
@@ -63,7 +70,8 @@ test_that("early years alone do not report what later ones do, and growth under 
   }
   early <- subset(rebased(1), date < "2019-01-01")
   expect_equal(unique(cautions(price_cover(early, excess_of_loss(2.5, 1)))$code), "Unreported")
-  expect_lte(sum(vapply(1:20, function(seed) "Trend" %in% cautions(extreme_quantile(rebased(seed), 0.99))$code, TRUE)), 2)
+  trends <- vapply(1:20, function(seed) has_caution(extreme_quantile(rebased(seed), 0.99)$caution, "Trend"), TRUE)
+  expect_lte(sum(trends), 2)
 })
 
 test_that("the exposure lasts through the usual edits, or the claims are refused", {

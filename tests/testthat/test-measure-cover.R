@@ -29,6 +29,17 @@ test_that("a year on an atom is that atom", {
   expect_equal(run(0.99, 20, cover = excess_of_loss(0)), numeric(3))
 })
 
+test_that("a cover that seldom pays has small measures, also if it takes many claims to reach", {
+  run <- function(deductible) {
+    cover <- excess_of_loss(0, aggregate_deductible = deductible)
+    annual_measures(claims, 0.9, 10, cover = cover, part = "ceded", method = via_splice(FALSE))
+  }
+  set.seed(1)
+  years <- literal_years(fitted_sampler(claims), 1e6, 10, list(excess_of_loss(0, aggregate_deductible = 23)))
+  expect_close(run(23)[-1], literal_measures(years$paid[, 1], 0.9)[-1], 0.03)
+  expect_true(all(run(1e4) < 1e-6))
+})
+
 test_that("a cover that nothing reaches leaves the gross year, and a quota share its part", {
   gross <- limits_of(annual_risk(claims, 0.995, 100))
   expect_close(limits_of(annual_risk(claims, 0.995, 100, cover = excess_of_loss(1e9, 1e9, 0, 1))), gross, 0.01)

@@ -21,10 +21,10 @@ test_that("groups are independent, and the total's interval has the error of eac
   found <- annual_risk(long, 0.995, 200, total = TRUE)
   expect_equal(found$series, c("a", "b", "total"))
   expect_equal(found$diversification, c(NA, NA, sum(found$estimate[1:2]) - found$estimate[3]))
-  # Twice the claims of one law, from twice the data. The interval is a tenth wider, for the prior that the lines share.
-  pooled <- annual_risk(c(motor, motor * 1.0001), 0.995, 400)
-  expect_close(found$estimate[3], pooled$estimate, 0.002)
-  expect_close(found$upper[3] - found$lower[3], sqrt(1.2) * (pooled$upper - pooled$lower), 0.04)
+  # It is one line with twice the claims. Its error has two equal parts, whose correlation is 0.2.
+  doubled <- annual_risk(motor, 0.995, 400)
+  expect_close(found$estimate[3], doubled$estimate, 0.001)
+  expect_close(found$upper[3] - found$lower[3], sqrt(1.2 / 2) * (doubled$upper - doubled$lower), 0.02)
   expect_match(printed(found), "as independent.*gain from diversification")
 })
 
@@ -39,6 +39,8 @@ test_that("columns are parts of the same events, and a missing part is no loss",
   found <- annual_risk(wide, 0.995, c(100, 50), na.rm = TRUE, total = TRUE)
   expect_close(limits_of(found[3, ]), limits_of(annual_risk(rowSums(wide, na.rm = TRUE), 0.995, 100)), 1e-3)
   expect_match(printed(found), "event by event")
+  ranked <- data.frame(fire, other = fire * motor)[order(fire), ]
+  expect_equal(annual_risk(ranked, 0.995, 100, total = TRUE)$inflation, rep(1, 3))
   wide$date <- as.Date("2010-01-01") + withr::with_seed(1, runif(1500, 0, 3652))
   expect_warning(dated <- annual_risk(wide, 0.995, na.rm = TRUE, total = TRUE), "taken as no loss")
   expect_close(dated$per_year, c(150, 75, 150), 0.01)

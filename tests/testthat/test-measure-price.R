@@ -12,7 +12,7 @@ test_that("every figure of each layer and of a tower agrees with simulated years
 
 test_that("a layer without aggregate terms has the moments of a compound sum", {
   square <- function(retention, limit) {
-    beyond <- function(x) tail_probability(claims, retention + x, method = via_splice(FALSE), interval = "none")$estimate
+    beyond <- function(x) tail_probability(claims, retention + x, NULL, via_splice(FALSE), "none")$estimate
     integrate(function(x) 2 * x * beyond(x), 0, limit)$value
   }
   for (limit in c(4, Inf)) {

@@ -36,6 +36,7 @@ fn rate(args: &Args) -> Outcome<Rate> {
         count: Count { mean: given.number("per_year")?, dispersion: given.number("dispersion")? },
         years: given.optional("years", Args::number)?,
         freedom: given.optional("freedom", Args::number)?,
+        growth: given.optional("growth", Args::number)?.unwrap_or(1.0),
     })
 }
 

@@ -103,6 +103,8 @@ pub struct Rate {
     /// The years behind the count's mean, and the degrees of freedom behind its dispersion, unless they are known.
     pub years: Option<f64>,
     pub freedom: Option<f64>,
+    /// The factor from the count whose dispersion was measured to this one. The excess over 1 grows by it.
+    pub growth: f64,
 }
 
 impl Rate {
@@ -115,7 +117,10 @@ impl Rate {
         let score = |axis: usize| normal_upper_quantile((0.5 + position as f64 * EVEN_STEPS[axis]).fract());
         let relative = |shape: f64, axis: usize| gamma_at_score(shape, score(axis)) / shape;
         let Count { mean, dispersion } = self.count;
-        let dispersion = self.freedom.map_or(dispersion, |it| (dispersion / relative(0.5 * it, 0)).max(1.0));
+        // The error is that of the dispersion as it was measured, which is (dispersion + offset)/growth.
+        let offset = self.growth - 1.0;
+        let drawn = |freedom: f64| ((dispersion + offset) / relative(0.5 * freedom, 0) - offset).max(1.0);
+        let dispersion = self.freedom.map_or(dispersion, drawn);
         Count { mean: self.years.map_or(mean, |it| mean * relative(it * mean / dispersion, 1)), dispersion }
     }
 }

@@ -169,7 +169,8 @@ mod tests {
         let mut sample = Sample::new(&[100.0, 101.0]);
         let mut body = Body::new(&mut sample, Exceedances { count: 1, threshold: 100.0 });
         let law = GpTail { fit: GpFit { gamma: 1.0 / 1.2, scale: 100.0 / 1.2 }, mass: 1.0 };
-        let rate = Rate { count: Count { mean: 0.5, dispersion: 1.0 }, years: None, freedom: None };
+        let rate =
+            Rate { count: Count { mean: 0.5, dispersion: 1.0 }, years: None, freedom: None, growth: 1.0 };
         // The recursion of Panjer (1981), in steps of 1.
         let paid = |to: usize| 500.0 * (1.0 - (1.0 + to.min(100) as f64 / 100.0).powf(-0.2));
         let mut masses = vec![(-0.5 * paid(1)).exp()];

@@ -35,6 +35,8 @@ pub struct Sketch {
     /// The most that the year can be, and under a cover the loads of a bad year, which have no such bound.
     most: f64,
     strain: f64,
+    /// The largest standard deviation of the load of a slice that counts.
+    pub spread: f64,
     /// The root mean square of a claim, or the width of a slice if that is less.
     pub typical: f64,
     /// The standard deviation of the total of the claims that end in the lowest slice, if they count as they are. They
@@ -62,6 +64,7 @@ impl Sketch {
             grain: 0.0,
             most: f64::INFINITY,
             strain: 0.0,
+            spread: 0.0,
         };
         // In units of the ceiling: a claim's gross mean square, and its moments and its most under the slices so far.
         let (mut gross, mut mean, mut square, mut passed) = (0.0, 0.0, 0.0, 0.0);
@@ -84,7 +87,8 @@ impl Sketch {
             (mean, square) =
                 (mean + slope * own_mean, square + slope * (slope * own_square + 2.0 * own_mean * passed));
             passed += slope * from / ceiling;
-            if !line.part.is_gross() {
+            if !line.part.is_gross() && slice.steepest() > 0.0 {
+                sketch.spread = sketch.spread.max(spread);
                 let beyond = claim.unrounded_layer(slice.from, slice.from + slice.width.min(slice.from));
                 sketch.strain += slice.steepest() * (load + score * spread + rate * beyond);
             }

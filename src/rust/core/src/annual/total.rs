@@ -68,24 +68,33 @@ impl Total<'_> {
         let integrated = matches!(measure, Measure::Lp(p) if p != 1.0 && p != 2.0);
         let (least, most) = if integrated { (0.3 * ACCEPTED.0, 0.3 * ACCEPTED.1) } else { ACCEPTED };
         for _ in 0..MOST_WINDOWS {
-            if origin >= highest || origin > 0.0 && point - origin < AT_ORIGIN * typical {
-                return origin;
+            if origin >= highest || !self.is_gross() && point - origin < AT_ORIGIN * typical {
+                // A year that is nearly always 0 has an expectile in proportion to its mean.
+                let rare = (1.0 - prob) * mean / (prob + (1.0 - 2.0 * prob) * any);
+                return if origin == 0.0 && measure == Measure::EXPECTILE { rare } else { origin };
             }
             let period = (point - origin) / (0.5 * (least + most));
             let solved = self.solved(self.window(&sketches, origin, period, integrated), &sketches);
             // Under aggregate terms it takes several claims to go far, so the series must reach further still.
-            let wider = (integrated && !self.is_gross())
-                .then(|| self.solved(self.window(&sketches, origin, WIDER * period, true), &sketches));
+            let reach = WIDER * sketches.iter().fold(typical, |most, it| most.max(it.spread));
+            let periods =
+                std::iter::successors(Some(WIDER * period), |&it| (it < reach).then_some(WIDER * it));
+            let wider: Vec<Solved> = periods
+                .take_while(|_| integrated && !self.is_gross())
+                .map(|period| self.solved(self.window(&sketches, origin, period, true), &sketches))
+                .collect();
             let stop_loss = |total: f64| solved.series.stop_loss(total) + solved.cut;
             let equation = |total: f64| match measure {
                 Measure::Shortfall | Measure::Lp(1.0) => solved.series.survival(total) - prob,
                 Measure::Lp(2.0) => (1.0 - 2.0 * prob) * stop_loss(total) - prob * (total - mean),
-                Measure::Lp(p) => self.imbalance(&solved, wider.as_ref(), &sketches, p - 1.0, total),
+                Measure::Lp(p) => self.imbalance(&solved, &wider, &sketches, p - 1.0, total),
             };
             let limits = (origin + 0.5 * least * period, origin + most * period);
             point = decreasing_root(equation, point, 0.03 * (point - origin), limits, 1e-7 * period);
             if point >= limits.1 {
                 point = origin + 1.5 * (point - origin);
+            } else if point <= limits.0 && !self.is_gross() {
+                point = origin + (point - origin) / WIDER;
             } else if point.is_nan() || point >= origin + least * period {
                 let value = match measure {
                     Measure::Shortfall => point + stop_loss(point) / prob,
@@ -141,20 +150,20 @@ impl Total<'_> {
 
     /// (1 − prob) E(S − t)₊^`power` − prob E(t − S)₊^`power` at t = `total`, in units of the period.
     ///
-    /// Beyond the window, or a `wider` one, the total is one large claim on top of the others' mean. That has a closed
+    /// Beyond the window, or the `wider` ones, the total is one large claim on top of the others' mean. That has a closed
     /// form, unless the claim must be followed through a cover.
     fn imbalance(
         &self,
         solved: &Solved,
-        wider: Option<&Solved>,
+        wider: &[Solved],
         sketches: &[Sketch],
         power: f64,
         total: f64,
     ) -> f64 {
         let (series, Window { origin, period, .. }) = (&solved.series, solved.window);
-        let last = wider.unwrap_or(solved);
-        let (others, [near, end]) =
-            (last.mean, [solved, last].map(|it| origin + ACCEPTED.1 * it.window.period));
+        let last = wider.last().unwrap_or(solved);
+        let end_of = |it: &Solved| origin + ACCEPTED.1 * it.window.period;
+        let (others, end) = (last.mean, end_of(last));
         // In the distance raised to the power, the integrands are plain probabilities.
         let raised = |point: f64| ((point - total).abs() / period).powf(power);
         let stretch = |from: f64, to: f64, chance: &dyn Fn(f64) -> f64| {
@@ -162,17 +171,20 @@ impl Total<'_> {
             let point = |along: f64| total + side * (from + along * (to - from)).powf(1.0 / power);
             (to - from) * FINE.integrate(|along, _| chance(point(along)))
         };
-        let mut above = stretch(total, near, &|point| series.survival(point));
-        above += wider.map_or(0.0, |wider| stretch(near, end, &|point| wider.series.survival(point)));
+        let (mut above, mut from) = (0.0, total);
+        for one in std::iter::once(solved).chain(wider) {
+            above += stretch(from, end_of(one), &|point| one.series.survival(point));
+            from = end_of(one);
+        }
         for (Line { claim, count, part }, sketch) in self.lines.iter().zip(sketches) {
             let (threshold, law) = claim.tail();
-            let one_claim = if wider.is_none() {
+            let one_claim = if wider.is_empty() {
                 let within =
                     stretch(total, end, &|point| law.beyond((point - others - threshold).max(0.0)).1);
                 claim.moment_above(total - others, period, power) - within
             } else {
                 let distance = |amount: f64| raised(end.max(others + part.added(&sketch.loads, amount)));
-                let amount = |step: i32| period * FAR_STEP.powi(step);
+                let amount = |step: i32| 0.1 * last.window.period * FAR_STEP.powi(step);
                 let step = |(from, to): (f64, f64)| {
                     claim.layer(from, to) / (to - from) * (distance(to) - distance(from))
                 };

@@ -50,10 +50,7 @@ fn places(n: usize, covariate: Option<&[f64]>) -> Vec<f64> {
     let Some(covariate) = covariate else {
         return (0..n).map(|time| (time as f64 + 0.5) / n as f64).collect();
     };
-    let mut sorted = covariate.to_vec();
-    crate::numerics::sort::sort_interruptibly(&mut sorted, &f64::total_cmp);
-    let twice = |value: f64| sorted.partition_point(|&x| x < value) + sorted.partition_point(|&x| x <= value);
-    covariate.iter().map(|&value| twice(value) as f64 / (2 * n) as f64).collect()
+    crate::numerics::sort::ranks(covariate)
 }
 
 /// The inflation and its degrees of freedom, from `scores` in time order that have variance 1 and mean 0.
