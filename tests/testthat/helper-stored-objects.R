@@ -16,7 +16,7 @@ make_objects <- function() {
     additive = tail_regression(formula, as.data.frame(losses), "additive"),
     cover = excess_of_loss(3, 2, 1, 1),
     rebased = rebase_claims(
-      data.frame(year = rep(2001:2004, each = 55), amount = exp(100 * pmax(c(x), -0.02)) + 1),
+      as_series(data.frame(year = rep(2001:2004, each = 55), amount = exp(100 * pmax(c(x), -0.02)) + 1), "year"),
       index = c("2001" = 1, "2002" = 1.1, "2003" = 1.2, "2004" = 1.3), to = 2004, threshold = 1
     )
   )
