@@ -18,6 +18,8 @@ without_rebased_class <- function(x) {
 
 #' @export
 print.expectail_rebased <- function(x, ...) {
+  # A tibble's own method takes `n` and `width`.
+  check_call(x, ..., .known = c(names(formals(print.default)), names(formals(print.data.frame)), "n", "width"))
   print(without_rebased_class(x), ...)
   say(rebased_note(attr(x, "rebased")))
   invisible(x)
@@ -51,6 +53,7 @@ cbind.expectail_rebased <- function(...) {
 
 #' @export
 rbind.expectail_rebased <- function(...) {
+  check_known(names(Filter(Negate(is.data.frame), list(...))), c("", names(formals(rbind.data.frame))))
   bound_claims(rbind, list(...), Filter(is.data.frame, list(...)))
 }
 
